@@ -1,0 +1,1 @@
+"""The problem itself: instances, schedules, results, the verifier and the simplest bound."""

@@ -1,0 +1,46 @@
+"""Array types, and the compressed rows in which coverage and links are held."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+Bits = NDArray[np.uint64]
+
+
+def indices(values: object) -> Indices:
+    """`values` as a contiguous array of the one index type that kernels are compiled for."""
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def row_starts(lengths: Sequence[int] | NDArray[np.integer]) -> Indices:
+    """Where each row begins when rows of these lengths are laid end to end, then the total."""
+    starts = np.zeros(len(lengths) + 1, dtype=np.int32)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def row_of_entries(starts: Indices) -> Indices:
+    """The row that each entry belongs to."""
+    return np.repeat(np.arange(len(starts) - 1, dtype=np.int32), starts[1:] - starts[:-1])
+
+
+def take_rows(
+    starts: Indices, entries: Indices, rows: NDArray[np.integer]
+) -> tuple[Indices, Indices]:
+    """The starts and entries of the given rows alone."""
+    lengths = starts[rows + 1] - starts[rows]
+    new_starts = row_starts(lengths)
+    shift = np.repeat(starts[rows] - new_starts[:-1], lengths)
+    return new_starts, entries[shift + np.arange(new_starts[-1], dtype=np.int32)]
+
+
+def transpose(starts: Indices, entries: Indices, column_count: int) -> tuple[Indices, Indices]:
+    """The same pairs listed by column, with each column's rows in order."""
+    # NumPy sorts 16-bit keys by radix, in linear time.
+    keys = entries.astype(np.uint16) if column_count <= 1 << 16 else entries
+    order = np.argsort(keys, kind="stable")
+    return row_starts(np.bincount(entries, minlength=column_count)), row_of_entries(starts)[order]

@@ -1,0 +1,65 @@
+"""How kernels are compiled, and how a solve hears of it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It must not allocate: its caller passes the arrays.
+
+    Without Numba's reference counting, kernels compile in half the time and calls between them
+    cost nothing. Ctrl-C waits for a kernel to return, so keep each call short.
+    """
+    return _compile(function, nogil=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """Compile a few hot lines into each kernel that calls them."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: Function, **flags: bool) -> Function:
+    settings = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", **flags}
+    try:
+        return cast(Function, numba.njit(cache=True, **settings)(function))
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return cast(Function, numba.njit(**settings)(function))
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    def __init__(self, started: Callable[[], None], ended: Callable[[float], None]) -> None:
+        self._started, self._ended = started, ended
+        self._depth = 0
+        self._since = 0.0
+
+    def on_start(self, _event: object) -> None:
+        if self._depth == 0:
+            self._since = time.perf_counter()
+            self._started()
+        self._depth += 1
+
+    def on_end(self, _event: object) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._ended(time.perf_counter() - self._since)
+
+
+@contextmanager
+def watching_compilation(
+    started: Callable[[], None], ended: Callable[[float], None]
+) -> Iterator[None]:
+    """Call `started` when a kernel begins to compile, and `ended` with the seconds it took."""
+    with event.install_listener("numba:compile", _CompileListener(started, ended)):
+        yield

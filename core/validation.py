@@ -1,0 +1,193 @@
+"""Checks the parts of an instance, and returns them as plain, immutable Python values."""
+
+import math
+from collections.abc import Iterable, Set
+from numbers import Real
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+from wsnlife.core.parts import BASE, Level, Radio, Sensor, Target
+
+
+def number(value: object, what: str) -> float:
+    """`value` as a finite float; `what` names it in the error."""
+    if type(value) is not float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            raise InputError(f"{what} must be a number, not {value!r}")
+        try:
+            value = float(value)
+        except OverflowError:
+            value = math.inf
+    if not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {value}")
+    if abs(value) > limits.MAX_MAGNITUDE:
+        raise InputError(f"{what} is {value:g}, past the limit of {limits.MAX_MAGNITUDE:g}")
+    return value
+
+
+def non_negative(value: object, what: str) -> float:
+    checked = number(value, what)
+    if checked < 0:
+        raise InputError(f"{what} must not be negative, and is {checked:g}")
+    if 0 < checked < 1 / limits.MAX_MAGNITUDE:
+        raise InputError(f"{what} is {checked:g}, below the limit of {1 / limits.MAX_MAGNITUDE:g}")
+    return checked
+
+
+def positive(value: object, what: str) -> float:
+    if number(value, what) <= 0:
+        raise InputError(f"{what} must be positive, and is {value}")
+    return non_negative(value, what)
+
+
+def whole(value: object, what: str, least: int) -> int:
+    checked = number(value, what)
+    if checked != int(checked) or checked < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value}")
+    return value if type(value) is int else int(checked)
+
+
+def checked_targets(targets: Iterable[Target], geographic: bool) -> tuple[Target, ...]:
+    given = tuple(targets)
+    _check_ids([target.id for target in given], "target", limits.MAX_TARGETS)
+    checked = []
+    for target in given:
+        owner = f"target {target.id}"
+        x, y = _position(target.x, target.y, owner, geographic)
+        demand = whole(target.demand, f"{owner}: demand", 1)
+        if demand > limits.MAX_SENSORS:
+            raise InputError(f"{owner}: demand is past the limit of {limits.MAX_SENSORS:,}")
+        checked.append(Target(id=str(target.id), x=x, y=y, demand=demand))
+    return tuple(checked)
+
+
+def checked_sensors(
+    sensors: Iterable[Sensor], targets: tuple[Target, ...], geographic: bool
+) -> tuple[Sensor, ...]:
+    given = tuple(sensors)
+    _check_ids([sensor.id for sensor in given], "sensor", limits.MAX_SENSORS)
+    option_count = sum(len(sensor.levels) for sensor in given)
+    limits.check_count(option_count, limits.MAX_OPTIONS, "(sensor, level) pairs")
+    target_ids = {target.id for target in targets}
+    unplaced = next((target.id for target in targets if target.x is None), None)
+    # Most sensors share one tuple of levels, which is then checked and stored once.
+    known_levels: dict[int, tuple[Level, ...]] = {}
+    checked = []
+    for sensor in given:
+        owner = f"sensor {sensor.id}"
+        battery = non_negative(sensor.battery, f"{owner}: battery")
+        x, y = _position(sensor.x, sensor.y, owner, geographic)
+        if id(sensor.levels) not in known_levels:
+            known_levels[id(sensor.levels)] = _levels(sensor.levels, owner)
+        levels = known_levels[id(sensor.levels)]
+        covers = None
+        if sensor.covers is not None:
+            covers = _covers(sensor.covers, len(levels), target_ids, owner)
+        elif x is None:
+            raise InputError(f"{owner}: needs x and y, or covers")
+        elif any(level.range is None for level in levels):
+            raise InputError(f"{owner}: needs a range for each level, or covers")
+        elif unplaced is not None:
+            raise InputError(f"target {unplaced}: needs x and y, because {owner} has no covers")
+        checked.append(
+            Sensor(id=str(sensor.id), battery=battery, levels=levels, x=x, y=y, covers=covers)
+        )
+    return tuple(checked)
+
+
+def checked_radio(radio: Radio, sensors: tuple[Sensor, ...], geographic: bool) -> Radio:
+    if (radio.range is None) == (radio.links is None):
+        raise InputError("radio: needs either a range or links, and not both")
+    sensor_ids = {sensor.id for sensor in sensors}
+    if BASE in sensor_ids:
+        raise InputError(f"sensor {BASE}: with a radio, this id is the base station's")
+    reach = relay_power = base = links = None
+    if radio.relay_power is not None:
+        relay_power = positive(radio.relay_power, "radio: relay_power")
+    if radio.base is not None:
+        if len(radio.base) != 2:
+            raise InputError("radio: base must be one x and one y")
+        base = _point(radio.base[0], radio.base[1], "radio: base", geographic)
+    if radio.links is not None:
+        links = _links(radio.links, sensor_ids | {BASE})
+    else:
+        reach = non_negative(radio.range, "radio: range")
+        unplaced = next((sensor.id for sensor in sensors if sensor.x is None), None)
+        if unplaced is not None:
+            raise InputError(f"sensor {unplaced}: needs x and y, because the radio has a range")
+    return Radio(range=reach, links=links, relay_power=relay_power, base=base)
+
+
+def _check_ids(ids: list[str], kind: str, limit: int) -> None:
+    if not ids:
+        raise InputError(f"{kind}s: an instance needs at least one")
+    limits.check_count(len(ids), limit, f"{kind}s")
+    seen = set()
+    for place, name in enumerate(ids, start=1):
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"{kind} number {place}: id must be text and not blank, not {name!r}")
+        if name in seen:
+            raise InputError(f"{kind} {name}: id is used twice")
+        seen.add(name)
+
+
+def _position(
+    x: float | None, y: float | None, owner: str, geographic: bool
+) -> tuple[float, float] | tuple[None, None]:
+    if x is None and y is None:
+        return None, None
+    if x is None or y is None:
+        raise InputError(f"{owner}: {'x' if x is None else 'y'} is missing")
+    return _point(x, y, owner, geographic)
+
+
+def _point(x: float, y: float, owner: str, geographic: bool) -> tuple[float, float]:
+    x, y = number(x, f"{owner}: x"), number(y, f"{owner}: y")
+    if geographic and not -90 <= y <= 90:
+        raise InputError(f"{owner}: latitude (y) must be from -90 to 90, and is {y:g}")
+    if geographic and not -180 <= x <= 360:
+        raise InputError(f"{owner}: longitude (x) must be from -180 to 360, and is {x:g}")
+    return x, y
+
+
+def _levels(levels: tuple[Level, ...], owner: str) -> tuple[Level, ...]:
+    if not levels:
+        raise InputError(f"{owner}: needs at least one level")
+    limits.check_count(len(levels), limits.MAX_LEVELS, f"levels of {owner}")
+    checked = []
+    for place, level in enumerate(levels, start=1):
+        where = f"{owner}: level {place}"
+        reach = None if level.range is None else non_negative(level.range, f"{where}: range")
+        checked.append(Level(power=positive(level.power, f"{where}: power"), range=reach))
+    return tuple(checked)
+
+
+def _covers(
+    covers: Iterable[Iterable[str]], level_count: int, target_ids: Set[str], owner: str
+) -> tuple[tuple[str, ...], ...]:
+    checked = tuple(tuple(watched) for watched in covers)
+    if len(checked) != level_count:
+        raise InputError(f"{owner}: covers has {len(checked)} lists for {level_count} levels")
+    for place, watched in enumerate(checked, start=1):
+        distinct = set(watched)
+        if not distinct <= target_ids:
+            unknown = next(name for name in watched if name not in target_ids)
+            raise InputError(f"{owner}: covers: level {place} names the unknown target {unknown}")
+        if len(distinct) < len(watched):
+            ordered = sorted(watched)
+            twice = next(name for at, name in enumerate(ordered[1:]) if name == ordered[at])
+            raise InputError(f"{owner}: covers: level {place} names the target {twice} twice")
+    return checked
+
+
+def _links(links: tuple[tuple[str, str], ...], node_ids: Set[str]) -> tuple[tuple[str, str], ...]:
+    limits.check_count(len(links), limits.MAX_LINKS, "links")
+    for place, link in enumerate(links, start=1):
+        if isinstance(link, str) or len(link) != 2:
+            raise InputError(f"radio: link {place} must name two nodes")
+        for end in link:
+            if end not in node_ids:
+                raise InputError(f"radio: link {place} names the unknown sensor {end}")
+        if link[0] == link[1]:
+            raise InputError(f"radio: link {place} joins {link[0]} to itself")
+    return tuple((str(first), str(second)) for first, second in links)

@@ -1,0 +1,1 @@
+"""The published heuristics, one a file, and the cover builders that they share."""

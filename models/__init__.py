@@ -1,0 +1,1 @@
+"""The exact programs, in Pyomo, and their PuLP twin."""

@@ -1,0 +1,51 @@
+"""The longest-lived schedule for a battery-powered sensor network, with a proof.
+
+Everything public is named here. Each name is imported on first use, so that commands start fast.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from wsnlife.core.version import VERSION as __version__  # noqa: N811
+
+if TYPE_CHECKING:
+    from wsnlife.core.errors import InputError as InputError
+    from wsnlife.core.errors import SolverError as SolverError
+    from wsnlife.core.errors import UnsupportedError as UnsupportedError
+    from wsnlife.core.errors import VerificationError as VerificationError
+    from wsnlife.core.errors import WsnlifeError as WsnlifeError
+    from wsnlife.core.instance import Instance as Instance
+    from wsnlife.core.parts import Level as Level
+    from wsnlife.core.parts import Radio as Radio
+    from wsnlife.core.parts import Sensor as Sensor
+    from wsnlife.core.parts import Target as Target
+    from wsnlife.core.result import Result as Result
+    from wsnlife.core.schedule import Slot as Slot
+    from wsnlife.solving import solve as solve
+
+_HOMES = {
+    "InputError": "core.errors",
+    "Instance": "core.instance",
+    "Level": "core.parts",
+    "Radio": "core.parts",
+    "Result": "core.result",
+    "Sensor": "core.parts",
+    "Slot": "core.schedule",
+    "SolverError": "core.errors",
+    "Target": "core.parts",
+    "UnsupportedError": "core.errors",
+    "VerificationError": "core.errors",
+    "WsnlifeError": "core.errors",
+    "solve": "solving",
+}
+__all__ = ["__version__", *_HOMES]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'wsnlife' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"wsnlife.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)
