@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from wsnlife.core.parts import Target as Target
     from wsnlife.core.result import Result as Result
     from wsnlife.core.schedule import Slot as Slot
+    from wsnlife.formats.files import read as read
+    from wsnlife.formats.files import read_result as read_result
+    from wsnlife.formats.files import write as write
+    from wsnlife.generators import generate as generate
     from wsnlife.solving import solve as solve
 
 _HOMES = {
@@ -36,6 +40,10 @@ _HOMES = {
     "UnsupportedError": "core.errors",
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
+    "generate": "generators",
+    "read": "formats.files",
+    "read_result": "formats.files",
+    "write": "formats.files",
     "solve": "solving",
 }
 __all__ = ["__version__", *_HOMES]

@@ -1,1 +1,91 @@
-"""The command line."""
+"""The `wsnlife` command. Each subcommand is the function `command` of the module of its name."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from wsnlife.cli import terminal
+from wsnlife.core.errors import InputError, WsnlifeError
+from wsnlife.core.version import VERSION
+
+COMMANDS = {
+    "solve": "Find the longest schedule, and prove it.",
+    "verify": "Check a schedule, and its bound, against an instance.",
+    "compare": "Score every method against the optimum.",
+    "bench": "Run a study over many instances and methods.",
+    "generate": "Draw a random network.",
+    "convert": "Write any instance as our JSON.",
+    "export": "Write a timetable, or a model as LP or MPS.",
+    "plot": "Draw a network, a schedule or a study.",
+    "methods": "List the methods and their parameters.",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status. An error becomes one line on standard error."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        with terminal.showing_messages():
+            status = _application(words)(words, prog_name="wsnlife", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return terminal.INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again as it exits, and would complain of the closed pipe then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return terminal.FAILED
+    except Exception as error:
+        if os.environ.get("WSNLIFE_TRACEBACK"):
+            raise
+        message, status = _explain(error)
+        terminal.note(f"error: {' '.join(message.split())}")
+    return status if isinstance(status, int) else 0
+
+
+def _application(words: list[str]) -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Importing Rich would double the time that --help takes.
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    application.callback(invoke_without_command=True)(_root)
+    chosen = next((word for word in words if not word.startswith("-")), None)
+    for name, summary in COMMANDS.items():
+        # The other commands are only ever listed, so their modules stay unloaded.
+        module = importlib.import_module(f"wsnlife.cli.{name}") if name == chosen else None
+        application.command(name, short_help=summary)(module.command if module else lambda: None)
+    return application
+
+
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """The longest-lived schedule for a battery-powered sensor network, with a proof."""
+    if version:
+        terminal.show(f"wsnlife {VERSION}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        terminal.note(context.get_help(), lines=True)
+        raise typer.Exit(terminal.BAD_INPUT)
+
+
+def _explain(error: Exception) -> tuple[str, int]:
+    if isinstance(error, WsnlifeError):
+        return str(error), terminal.BAD_INPUT if isinstance(error, InputError) else terminal.FAILED
+    if isinstance(error, typer.TyperException):
+        context = getattr(error, "ctx", None)
+        hint = f" (see `{context.command_path} --help`)" if context else ""
+        return error.format_message().removesuffix(".") + hint, terminal.BAD_INPUT
+    if isinstance(error, OSError):
+        place = f"{error.filename}: " if error.filename else ""
+        return f"{place}{error.strerror or error}", terminal.BAD_INPUT if place else terminal.FAILED
+    if isinstance(error, MemoryError):
+        return "out of memory", terminal.FAILED
+    advice = "this is a bug in wsnlife; WSNLIFE_TRACEBACK=1 shows where"
+    return f"{type(error).__name__}: {error} ({advice})", terminal.FAILED

@@ -1,0 +1,71 @@
+"""The options that the solving commands share. Each command gives the defaults.
+
+def command(rounds: Rounds = False, time_limit: TimeLimit = 60.0, settings: Settings = None): ...
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wsnlife.core.errors import InputError
+
+Method = Annotated[
+    str,
+    typer.Option(
+        "--method", metavar="NAME", help="One of `wsnlife methods`, or your own module:function."
+    ),
+]
+Methods = Annotated[
+    str | None, typer.Option("--methods", metavar="A,B", help="Run only these methods.")
+]
+Rounds = Annotated[bool, typer.Option("--rounds", help="Make every duration whole rounds.")]
+RoundLength = Annotated[
+    float, typer.Option("--round-length", metavar="X", help="The length of a round.")
+]
+TimeLimit = Annotated[
+    float,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", help="Stop with the best so far; inf for no limit."
+    ),
+]
+Gap = Annotated[
+    float,
+    typer.Option("--gap", metavar="G", help="Stop at this proven gap; 0.01 is one per cent."),
+]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="The seed of all random choices.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Set a method's parameter. Repeatable."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="PATH", help="Write to this file.")
+]
+
+
+def parse_settings(settings: Sequence[str] | None) -> dict[str, str]:
+    """The values of `--set` by name, still as text."""
+    parsed: dict[str, str] = {}
+    for setting in settings or ():
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not name or not equals:
+            raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
+        if name in parsed:
+            raise InputError(f"--set gives {name} twice")
+        parsed[name] = value
+    return parsed
+
+
+def parse_names(text: str | None) -> list[str] | None:
+    """The names of a list such as `--methods A,B`."""
+    return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+
+
+def parse_numbers(text: str | None, option: str) -> tuple[float, ...] | None:
+    """The numbers of a list such as `--ranges 10,20`."""
+    try:
+        return None if text is None else tuple(float(part) for part in text.split(","))
+    except ValueError:
+        raise InputError(f"{option} takes numbers with commas between, not {text!r}") from None

@@ -1,0 +1,73 @@
+"""What commands print, and their exit statuses. Results go to stdout, all else to stderr."""
+
+import json
+import logging
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which in a user's name would command the terminal."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def show(text: str, *, lines: bool = False) -> None:
+    """Print a line of the result, or several `lines`."""
+    _print(text, lines, sys.stdout)
+
+
+def note(text: str, *, lines: bool = False) -> None:
+    """Print progress, a warning or an error."""
+    _print(text, lines, sys.stderr)
+
+
+def show_json(content: Any) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A Rich console that takes all text literally, so that no name is read as markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextmanager
+def showing_messages() -> Iterator[None]:
+    """Pass the package's log messages on, and escape what the terminal cannot encode."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    logger, handler = logging.getLogger("wsnlife"), _Notes()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def _print(text: str, lines: bool, stream: TextIO) -> None:
+    print("\n".join(map(printable, text.split("\n") if lines else [text])), file=stream)
