@@ -1,0 +1,19 @@
+"""Reads a schedule for `verify`, whichever tool made it."""
+
+from wsnlife.core.instance import Instance
+from wsnlife.core.result import Result
+from wsnlife.core.schedule import Schedule
+from wsnlife.formats.json_text import parse_json
+from wsnlife.formats.result_json import result_from_dict, schedule_from_list
+from wsnlife.formats.source import FilePath, decode, naming, read_bytes
+
+
+def read_schedule(path: FilePath, instance: Instance) -> Result | Schedule:
+    """Read a result file, a JSON `schedule` list, or a timetable."""
+    with naming(path):
+        content = parse_json(decode(read_bytes(path)))
+        if isinstance(content, list):
+            return schedule_from_list(content)
+        if isinstance(content, dict) and "format" not in content and "schedule" in content:
+            return schedule_from_list(content["schedule"])
+        return result_from_dict(content)

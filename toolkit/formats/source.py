@@ -1,0 +1,130 @@
+"""Opens input files and decodes them. Everything after this works on text."""
+
+import codecs
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WESTERN = "cp1252"
+_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"PK\x03\x04": "zip"}
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_CHUNK_BYTES = 1 << 24
+
+_current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=None)
+
+
+class _FileError(InputError):
+    """An error that already names its file."""
+
+
+@contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Put the file's name before each input error and warning, and keep the error to one line."""
+    token = _current_file.set(path)
+    try:
+        yield
+    except _FileError:
+        raise
+    except InputError as error:
+        raise _FileError(_one_line(f"{path}: {error}")) from None
+    finally:
+        _current_file.reset(token)
+
+
+def warn(message: str) -> None:
+    """Tell the user of a choice that was made for them."""
+    path = _current_file.get()
+    logging.getLogger("wsnlife").warning(_one_line(f"{path}: {message}" if path else message))
+
+
+def read_bytes(path: FilePath) -> bytes:
+    try:
+        with open(os.fspath(path), "rb") as file:
+            limits.check_count(os.fstat(file.fileno()).st_size, limits.MAX_FILE_BYTES, "bytes")
+            # A pipe has no size to check beforehand.
+            chunks: list[bytes] = []
+            while chunk := file.read(_CHUNK_BYTES):
+                chunks.append(chunk)
+                limits.check_count(sum(map(len, chunks)), limits.MAX_FILE_BYTES, "or more bytes")
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror or error}") from error
+    return b"".join(chunks)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """The text of a file, with no byte-order mark and with plain line ends."""
+    if data.startswith(_OLD_WORKBOOK):
+        raise InputError("this is an .xls workbook or has a password: save it as .xlsx or CSV")
+    for start, kind in _ARCHIVES.items():
+        if data.startswith(start):
+            raise InputError(f"this is a {kind} archive: unpack it first")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or encoding or _unmarked_encoding(data)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"there is no text encoding called {chosen}") from None
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(chosen, "replace").count("\n") + 1
+        raise InputError(f"line {line}: this is not {chosen} text, or it is cut off") from None
+    except UnicodeError:
+        raise InputError(f"this is not {chosen} text") from None
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    # Old DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_encoding(data: bytes) -> str:
+    head = data[:4096]
+    even_zeros, odd_zeros = head[::2].count(0), head[1::2].count(0)
+    if max(even_zeros, odd_zeros) > len(head) / 4:
+        return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
+    if b"\0" in data:
+        raise InputError("this is not a text file")
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return _code_page(data, data.count(b"\n", 0, error.start) + 1)
+    return "utf-8"
+
+
+def _code_page(data: bytes, first_line: int) -> str:
+    """The likeliest Windows code page. Only the spelling of names depends on it."""
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in data.splitlines() if not line.isascii()]
+    matches = from_bytes(b"\n".join(lines[:1000]), cp_isolation=_CODE_PAGES)
+    best = matches.best()
+    # A few accented names say little about the language, so the commonest page wins a near tie.
+    is_western = best is None or any(
+        _WESTERN in match.could_be_from_charset and match.chaos <= best.chaos + 0.1
+        for match in matches
+    )
+    page = _WESTERN if best is None or is_western else best.encoding
+    warn(f"line {first_line} is not UTF-8: read as {page}; if names look wrong, give --encoding")
+    return page
+
+
+def _one_line(message: str) -> str:
+    shown = message if len(message) <= 1000 else f"{message[:600]} … {message[-300:]}"
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in shown)

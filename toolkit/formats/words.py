@@ -1,0 +1,50 @@
+"""Lines of words separated by spaces, and the numbers among them."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+
+_WHOLE = re.compile(r"\+?([0-9]{1,30})(\.0*)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class Line(NamedTuple):
+    number: int
+    words: list[str]
+
+
+def lines_of(text: str) -> Iterator[Line]:
+    """The lines that hold something. `#` starts a comment."""
+    for number, line in enumerate(re.finditer(r"[^\n]*\n?", text), start=1):
+        if words := line[0].partition("#")[0].split():
+            yield Line(number, words)
+
+
+def is_whole(word: str) -> bool:
+    return _WHOLE.fullmatch(word) is not None
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
+
+
+def whole_number(word: str, line: int, what: str) -> int:
+    match = _WHOLE.fullmatch(word)
+    if match is None:
+        raise InputError(f"line {line}: {what} must be a whole number, not {word!r}")
+    return int(match[1])
+
+
+def declared_count(word: str, line: int, what: str, limit: int) -> int:
+    """A count from a header, refused here if it is past the limit."""
+    count = whole_number(word, line, f"the number of {what}")
+    if count == 0:
+        raise InputError(f"line {line}: the number of {what} must be at least 1")
+    try:
+        limits.check_count(count, limit, what)
+    except InputError as error:
+        raise InputError(f"line {line}: {error}") from None
+    return count
