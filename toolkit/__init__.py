@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wsnlife.core.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
+    from wsnlife.comparison import compare as compare
     from wsnlife.core.errors import InputError as InputError
     from wsnlife.core.errors import SolverError as SolverError
     from wsnlife.core.errors import UnsupportedError as UnsupportedError
@@ -25,9 +26,17 @@ if TYPE_CHECKING:
     from wsnlife.formats.files import read_result as read_result
     from wsnlife.formats.files import write as write
     from wsnlife.generators import generate as generate
+    from wsnlife.own_methods import watched_targets as watched_targets
+    from wsnlife.scoreboard import Comparison as Comparison
+    from wsnlife.scoreboard import ComparisonRow as ComparisonRow
     from wsnlife.solving import solve as solve
+    from wsnlife.study.results import StudyResults as StudyResults
+    from wsnlife.study.results import read_bench as read_bench
+    from wsnlife.study.running import bench as bench
 
 _HOMES = {
+    "Comparison": "scoreboard",
+    "ComparisonRow": "scoreboard",
     "InputError": "core.errors",
     "Instance": "core.instance",
     "Level": "core.parts",
@@ -40,11 +49,16 @@ _HOMES = {
     "UnsupportedError": "core.errors",
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
+    "compare": "comparison",
     "generate": "generators",
     "read": "formats.files",
     "read_result": "formats.files",
+    "watched_targets": "own_methods",
     "write": "formats.files",
     "solve": "solving",
+    "StudyResults": "study.results",
+    "bench": "study.running",
+    "read_bench": "study.results",
 }
 __all__ = ["__version__", *_HOMES]
 

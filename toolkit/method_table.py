@@ -12,6 +12,8 @@ from wsnlife.core.task import Outcome, Task
 
 _ALL = frozenset({"demand", "partial", "radio"})
 _RADIO = frozenset({"radio"})
+_DEMAND = frozenset({"demand"})
+_COUNTING = _ALL - _RADIO
 _CONDITION_WORDS = {"demand": "a demand above 1", "partial": "partial coverage", "radio": "a radio"}
 
 
@@ -49,23 +51,28 @@ _ROWS = (
     Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _ALL, exact=True),
     Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _ALL, exact=True),
     Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _ALL, exact=True),
-    Method("lp-rounding", "heuristics.lp_rounding", "Relax the integer program, then round"),
-    Method("arsc", "heuristics.arsc", "Most new targets per extra energy"),
+    Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _COUNTING),
+    Method("arsc", "heuristics.arsc", "Most new targets per extra energy", _COUNTING),
     Method("arsc-distributed", "heuristics.arsc_distributed", "The back-off protocol of arsc"),
     Method("arsc-p", "heuristics.arsc_p", "Circular lists with pushback"),
     Method("arsc-sp", "heuristics.arsc_sp", "Circular lists with selective pushback"),
-    Method("hef", "heuristics.hef", "Highest residual battery first"),
-    Method("naive-greedy", "heuristics.naive_greedy", "Run each cover until a sensor is empty"),
-    Method("greedy-msc", "heuristics.greedy_msc", "The critical target first"),
-    Method("garg-konemann", "heuristics.garg_konemann", "Multiplicative weights"),
+    Method("hef", "heuristics.hef", "Highest residual battery first", _COUNTING),
+    Method("naive-greedy", "heuristics.naive_greedy", "Run each cover to its end", _COUNTING),
+    Method("greedy-msc", "heuristics.greedy_msc", "The critical target first", _DEMAND),
+    Method("garg-konemann", "heuristics.garg_konemann", "Multiplicative weights", _COUNTING),
     Method("bgop", "heuristics.bgop", "Disjoint covers by benefit and badness"),
-    Method("tc", "heuristics.tc", "Exponential gain, then a Steiner tree", _RADIO, _RADIO),
+    Method("tc", "heuristics.tc", "Exponential gain, then a Steiner tree", _ALL, _RADIO),
     Method("asr-csc", "heuristics.asr_csc", "A backbone, then range adjustment", _RADIO, _RADIO),
 )
 METHODS = {method.name: method for method in _ROWS}
 
 
-def find_method(name: str) -> Method:
+def find_method(name: str | Callable[..., Any]) -> Method:
+    """A row of the table, or a user's own function, given as it is or as `module:function`."""
+    if callable(name) or (isinstance(name, str) and ":" in name):
+        from wsnlife.own_methods import own_method
+
+        return own_method(name)
     if name not in METHODS:
         raise InputError(
             f"there is no method {name}{suggestion(name, METHODS)}; `wsnlife methods` lists them"

@@ -23,7 +23,7 @@ from wsnlife.method_table import check_applies, find_method
 
 def solve(
     instance: Instance,
-    method: str = "colgen",
+    method: str | Callable[..., Any] = "colgen",
     *,
     rounds: bool = False,
     round_length: float = 1.0,
@@ -35,6 +35,7 @@ def solve(
 ) -> Result:
     """Find a schedule, verify it, and bound the best possible lifetime.
 
+    `method` is a name from `wsnlife methods`, or your own function, also as `module:function`.
     At `time_limit` seconds (None for no limit) or at Ctrl-C it returns the best schedule so far.
     An exact method stops early once its proven gap is at most `gap`. `parameters` are the method's
     own, and `on_iteration` hears of each step of `colgen`.

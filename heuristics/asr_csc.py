@@ -1,0 +1,126 @@
+"""The ASR-CSC heuristic of Lu, Wu, Cardei and Li (section 4): a backbone, then ranges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsnlife.core.arrays import Flags, Floats, Indices, indices, row_of_entries
+from wsnlife.core.jit import kernel
+from wsnlife.core.options import Options, keep_options
+from wsnlife.core.parameters import parameter
+from wsnlife.core.reachability import radio_parts
+from wsnlife.core.task import Outcome, Task
+from wsnlife.heuristics.back_off import Protocol, Rules, radio_links
+from wsnlife.heuristics.drafting import WORK_PER_CALL
+from wsnlife.heuristics.ledger import Ledger
+from wsnlife.heuristics.reach import cheapest_levels
+
+
+@dataclass(frozen=True)
+class Parameters:
+    d: float = parameter(0.0, "The length of a slot; with 0 nothing collides", least=0)
+    W: float = parameter(100.0, "The longest waiting time", above=0)
+    jitter: float = parameter(1.0, "The random delay that breaks ties; 0 for none", least=0)
+
+
+def run(task: Task, parameters: Parameters) -> Outcome:
+    options = task.options
+    ledger = Ledger.in_rounds(task)
+    rules = Rules.timed(parameters.W, parameters.d, parameters.jitter, by_steps=True)
+    protocol = Protocol(options, radio_links(options), rules, ledger.tally, task.seed)
+    lowest = cheapest_levels(options)
+    usable_count, backbone_messages = -1, 0
+    takes_part = np.zeros(len(lowest), dtype=np.bool_)
+
+    def next_cover() -> Indices | None:
+        nonlocal usable_count, backbone_messages
+        if usable_count != np.count_nonzero(ledger.usable):
+            usable_count = int(np.count_nonzero(ledger.usable))
+            takes_part[:] = ledger.usable[lowest] & _main_part(options, ledger.usable)
+        backbone_messages += int(np.count_nonzero(takes_part))
+        dominators = _backbone(options, takes_part, ledger)
+        return protocol.play_round(ledger.usable & takes_part[options.sensor], lowest[dominators])
+
+    ledger.run_all(next_cover)
+    messages = protocol.messages + backbone_messages
+    return ledger.outcome({"messages": messages, "collisions": protocol.collisions})
+
+
+def _main_part(options: Options, usable: Flags) -> Flags:
+    """The sensors joined to the base; without one, the part that reaches most targets."""
+    alive = keep_options(options, usable)
+    part = radio_parts(alive)
+    main = part[-1]
+    if not options.has_base and len(alive.targets):
+        watcher_part = part[alive.sensor[alive.watchers]].astype(np.int64)
+        pairs = np.unique(watcher_part * len(alive.demand) + row_of_entries(alive.watcher_start))
+        main = np.bincount(pairs // len(alive.demand)).argmax()
+    return np.asarray(part[:-1] == main)
+
+
+def _backbone(options: Options, takes_part: Flags, ledger: Ledger) -> Indices:
+    """The sensors that Rule k keeps awake, in the order in which their timers end."""
+    # Priority is residual energy, then the later id. The base outranks all, and never sleeps.
+    by_priority = np.argsort(_without_noise(ledger.residual, options), kind="stable")
+    priority = np.full(len(takes_part) + 1, len(takes_part) if options.has_base else -1, np.int32)
+    priority[by_priority] = np.where(takes_part[by_priority], np.arange(len(takes_part)), -1)
+    stays_awake = takes_part.copy()
+    mark, queue = np.full(len(priority), -1, np.int32), np.zeros(len(priority), np.int32)
+    done = 0
+    while done < len(stays_awake) and not ledger.tally.out_of_time():
+        done = _rule_k(options.link_start, options.links, priority, stays_awake, mark, queue, done)
+    return indices(by_priority[stays_awake[by_priority]][::-1])
+
+
+def _without_noise(residual: Floats, options: Options) -> Floats:
+    return np.asarray(np.rint(residual / options.battery.max() * 1e12))
+
+
+@kernel
+def _rule_k(
+    link_start: Indices,
+    links: Indices,
+    priority: Indices,
+    stays_awake: Flags,
+    unreached_by: Indices,
+    queue: Indices,
+    first: int,
+) -> int:
+    """Put to sleep each sensor whose higher neighbours are connected and hear all its others.
+
+    Works from sensor `first` for a while, and returns where to go on.
+    """
+    work = 0
+    for sensor in range(first, len(stays_awake)):
+        if work > WORK_PER_CALL:
+            return sensor
+        if priority[sensor] < 0:
+            continue
+        unreached, highest = 0, sensor
+        for entry in range(link_start[sensor], link_start[sensor + 1]):
+            neighbour = links[entry]
+            if priority[neighbour] >= 0:
+                unreached_by[neighbour] = sensor
+                unreached += 1
+                if priority[neighbour] > priority[highest]:
+                    highest = neighbour
+        if highest == sensor:
+            continue
+        # Both conditions hold if a search that spreads only from higher neighbours finds them all.
+        queue[0], unreached_by[highest] = highest, -1
+        unreached -= 1
+        head, tail = 0, 1
+        while head < tail and unreached > 0:
+            node = queue[head]
+            head += 1
+            work += link_start[node + 1] - link_start[node]
+            for entry in range(link_start[node], link_start[node + 1]):
+                neighbour = links[entry]
+                if unreached_by[neighbour] == sensor:
+                    unreached_by[neighbour] = -1
+                    unreached -= 1
+                    if priority[neighbour] > priority[sensor]:
+                        queue[tail] = neighbour
+                        tail += 1
+        stays_awake[sensor] = unreached > 0
+    return len(stays_awake)
