@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wsnlife.core.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
+    from wsnlife.catalogue import methods as methods
     from wsnlife.comparison import compare as compare
     from wsnlife.core.errors import InputError as InputError
     from wsnlife.core.errors import SolverError as SolverError
@@ -22,9 +23,11 @@ if TYPE_CHECKING:
     from wsnlife.core.parts import Target as Target
     from wsnlife.core.result import Result as Result
     from wsnlife.core.schedule import Slot as Slot
+    from wsnlife.formats.exporting import export as export
     from wsnlife.formats.files import read as read
     from wsnlife.formats.files import read_result as read_result
     from wsnlife.formats.files import write as write
+    from wsnlife.formats.schemas import schema as schema
     from wsnlife.generators import generate as generate
     from wsnlife.own_methods import watched_targets as watched_targets
     from wsnlife.scoreboard import Comparison as Comparison
@@ -33,6 +36,7 @@ if TYPE_CHECKING:
     from wsnlife.study.results import StudyResults as StudyResults
     from wsnlife.study.results import read_bench as read_bench
     from wsnlife.study.running import bench as bench
+    from wsnlife.verification import verify as verify
 
 _HOMES = {
     "Comparison": "scoreboard",
@@ -51,11 +55,15 @@ _HOMES = {
     "WsnlifeError": "core.errors",
     "compare": "comparison",
     "generate": "generators",
+    "methods": "catalogue",
     "read": "formats.files",
     "read_result": "formats.files",
     "watched_targets": "own_methods",
     "write": "formats.files",
+    "export": "formats.exporting",
+    "schema": "formats.schemas",
     "solve": "solving",
+    "verify": "verification",
     "StudyResults": "study.results",
     "bench": "study.running",
     "read_bench": "study.results",

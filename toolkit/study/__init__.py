@@ -1,1 +1,1 @@
-"""Batch studies."""
+"""Batch studies: many runs, each scored against its instance's optimum."""

@@ -1,0 +1,101 @@
+"""`wsnlife bench`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wsnlife.cli import terminal
+from wsnlife.cli.options import Methods, parse_names
+from wsnlife.cli.reading import takes_conditions
+
+if TYPE_CHECKING:
+    from wsnlife.study.results import StudyResults
+
+_MOST_FAILURES_SHOWN = 5
+
+
+@takes_conditions
+def command(
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="STUDY.toml | FILE...", help="A study, or networks in any format."),
+    ],
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")],
+    conditions: dict[str, Any],
+    methods: Methods = None,
+    rounds: Annotated[
+        bool | None, typer.Option("--rounds/--continuous", help="The time model.")
+    ] = None,
+    round_length: Annotated[
+        float | None, typer.Option("--round-length", metavar="X", help="The length of a round.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", metavar="SECONDS", help="For each run.")
+    ] = None,
+    seeds: Annotated[
+        int | None, typer.Option("--seeds", metavar="N", help="Use the seeds 0 to N - 1.")
+    ] = None,
+    jobs: Annotated[int, typer.Option("--jobs", metavar="N", help="Run N at a time.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+    ] = None,
+    report: Annotated[
+        bool, typer.Option("--report/--no-report", help="Write the figures and report.html.")
+    ] = True,
+    format: Annotated[
+        str | None, typer.Option("--format", metavar="NAME", help="The format of the files.")
+    ] = None,
+) -> None:
+    """Run methods over many networks, and score every run against the optimum.
+
+    Options replace what the study says. The same command again resumes where it stopped.
+    """
+    from wsnlife.cli.progress_bar import progress_bar
+    from wsnlife.study.running import bench
+
+    given = {
+        "methods": parse_names(methods),
+        "rounds": rounds,
+        "round_length": round_length,
+        "time_limit": time_limit,
+        "seeds": seeds,
+        "settings": conditions | ({"format": format} if format else {}),
+    }
+    changes = {key: value for key, value in given.items() if value is not None}
+    try:
+        with progress_bar() as show:
+            results = bench(
+                files,
+                out,
+                jobs=jobs,
+                scheduler=scheduler,
+                report=report,
+                on_progress=show,
+                **changes,
+            )
+    except KeyboardInterrupt:
+        terminal.note(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
+        raise typer.Exit(terminal.INTERRUPTED) from None
+    _show_summary(results)
+    terminal.note(
+        f"Wrote {out / 'results.csv'}" + (f" and {out / 'report.html'}" if report else "")
+    )
+    if results.failures:
+        raise typer.Exit(terminal.FAILED)
+
+
+def _show_summary(results: "StudyResults") -> None:
+    from wsnlife.study.tables import gap_table
+
+    table = gap_table(results)
+    widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    for name, *figures in (table.header, *table.rows):
+        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True))
+        terminal.show("  ".join([name.ljust(widths[0]), *cells]))
+    for note in table.notes:
+        terminal.show(note)
+    for row in results.failures[:_MOST_FAILURES_SHOWN]:
+        terminal.note(f"{row.status}: {row.method} on {row.instance}: {row.error}")
+    if (unshown := len(results.failures) - _MOST_FAILURES_SHOWN) > 0:
+        terminal.note(f"{unshown:,} more failed.")

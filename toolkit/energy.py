@@ -1,0 +1,19 @@
+"""What a schedule leaves in the batteries."""
+
+from collections.abc import Sequence
+
+from wsnlife.core.instance import Instance
+from wsnlife.core.parts import RELAY_LEVEL
+from wsnlife.core.schedule import Slot
+
+
+def residual_energy(instance: Instance, schedule: Sequence[Slot]) -> list[float]:
+    """By sensor, in the instance's order."""
+    levels = {sensor.id: sensor.levels for sensor in instance.sensors}
+    left = {sensor.id: sensor.battery for sensor in instance.sensors}
+    relay_power = (instance.radio and instance.radio.relay_power) or 0.0
+    for slot in schedule:
+        for name, level in slot.active.items():
+            power = relay_power if level == RELAY_LEVEL else levels[name][level - 1].power
+            left[name] -= power * slot.duration
+    return [max(0.0, energy) for energy in left.values()]

@@ -1,0 +1,35 @@
+"""How the lifetime and the upper bound close in on each other."""
+
+from matplotlib.axes import Axes
+
+from wsnlife.core.errors import InputError
+from wsnlife.core.result import Result
+from wsnlife.plots import style
+
+
+def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
+    """The bounds of a `colgen` result against time, with a dot for each iteration."""
+    steps = result.iterations
+    if not steps:
+        raise InputError(f"this result of {result.method} has no iterations to draw")
+    ax = style.axes(ax)
+    seconds = [*(step.seconds for step in steps), max(result.seconds, steps[-1].seconds)]
+    lower = [*(step.lifetime for step in steps), result.lifetime]
+    upper = [min(step.upper_bound, result.min_target_bound) for step in steps]
+    upper.append(result.upper_bound)
+    dots = "." if len(steps) <= 100 else ""
+    ax.fill_between(seconds, lower, upper, step="post", color=style.PALE, alpha=0.5, lw=0)
+    ceiling = ax.axhline(result.min_target_bound, color=style.GREY, linestyle="--", lw=1)
+    (bound,) = ax.step(seconds, upper, where="post", color=style.RED)
+    (best,) = ax.step(
+        seconds, lower, where="post", color=style.BLUE, marker=dots, markevery=slice(-1)
+    )
+    ax.set_xlim(left=0)
+    ax.set_ylim(0, 1.05 * result.min_target_bound or 1)
+    ax.locator_params(axis="x", nbins=5)
+    ax.set_xlabel("seconds")
+    ax.set_ylabel("lifetime")
+    ax.set_title(f"Gap {result.gap:.2%} after iteration {len(steps)}", loc="left")
+    entries = [("min-target bound", ceiling), ("upper bound", bound), ("best schedule", best)]
+    style.legend(ax, entries, loc="lower right")
+    return ax

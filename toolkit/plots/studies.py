@@ -1,0 +1,133 @@
+"""Plots of a study: lifetime against a swept setting, and the spread of the gaps."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from wsnlife.core.errors import InputError
+from wsnlife.core.parameters import suggestion
+from wsnlife.plots import style
+from wsnlife.study.results import StudyResults
+from wsnlife.study.scoring import Row
+from wsnlife.study.summary import by_method, grouped, mean, mean_and_margin, scored
+from wsnlife.study.words import settings_text, value_text
+
+Entries = list[tuple[str, Artist]]
+
+
+def plot_lifetimes(
+    results: StudyResults,
+    by: str | None = None,
+    *,
+    where: Mapping[str, Any] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each method's mean lifetime, and the optimum's, against the grid's setting `by`.
+
+    That is the first one by default. `where` fixes others, and the rest are averaged over.
+    """
+    by = swept_setting(results, by)
+    ax = style.axes(ax)
+    style.legend(ax, draw_lifetimes(ax, results, by, where or {}), **style.BESIDE)
+    return ax
+
+
+def swept_setting(results: StudyResults, name: str | None) -> str:
+    grid: Mapping[str, Any] = results.definition["grid"]
+    if not grid:
+        raise InputError(f"{results.name} has no grid to draw lifetimes against")
+    if name is not None and name not in grid:
+        raise InputError(
+            f"the grid has no {name}{suggestion(name, grid)}; it has {', '.join(grid)}"
+        )
+    return name or next(iter(grid))
+
+
+def draw_lifetimes(ax: Axes, results: StudyResults, by: str, where: Mapping[str, Any]) -> Entries:
+    """Draw the curves, and return their legend's entries, which panels can share."""
+    values = results.definition["grid"][by]
+    is_numeric = all(type(value) in (int, float) for value in values)
+    values = sorted(values) if is_numeric else values
+    places = values if is_numeric else list(range(len(values)))
+    chosen = _chosen_rows(results, where)
+    at_value = grouped(chosen, lambda row: value_text(row.point[by]))
+    columns = [at_value.get(value_text(value), []) for value in values]
+    entries = _draw_ceilings(ax, places, columns)
+    for index, method in enumerate(by_method(results.rows)):
+        runs = ([row for row in column if row.method == method] for column in columns)
+        estimates = [mean_and_margin(rows, lambda row: row.lifetime) for rows in runs]
+        means, margins = np.array(estimates, dtype=np.float64).T
+        look = style.series_style(index)
+        ax.vlines(places, means - margins, means + margins, look["color"], lw=1, alpha=0.35)
+        entries.append((method, ax.plot(places, means, lw=1.3, markersize=4.5, **look)[0]))
+    if not is_numeric:
+        names = [value_text(value) for value in values]
+        slanted = {"rotation": 25, "ha": "right"} if sum(map(len, names)) > 30 else {}
+        style.name_ticks(ax.xaxis, names, **slanted)
+    elif len(values) <= 8:
+        ax.set_xticks(values)
+    style.set_name(ax.xaxis.label, by)
+    style.set_name(ax.set_title("", loc="left"), settings_text(where))
+    ax.set_ylabel("mean lifetime")
+    ax.grid(axis="y", color=style.PALE, lw=0.5)
+    return entries
+
+
+def plot_gaps(results: StudyResults, *, ax: Axes | None = None) -> Axes:
+    """Each method's gaps to the optimum, as a box and a dot for each run; the best is on top."""
+    rows = scored(results.rows)
+    if not rows:
+        raise InputError(f"{results.name} has no finished run on a feasible instance")
+    ax = style.axes(ax)
+    gaps = {name: [row.gap or 0.0 for row in runs] for name, runs in by_method(rows).items()}
+    ranked = sorted(gaps, key=lambda name: np.mean(gaps[name]))
+    methods = list(by_method(results.rows))
+    jitter = np.random.default_rng(0)
+    for place, name in enumerate(ranked):
+        colour = style.series_style(methods.index(name))["color"]
+        low, median, high = np.quantile(gaps[name], [0.25, 0.5, 0.75])
+        heights = place + jitter.uniform(-0.22, 0.22, len(gaps[name]))
+        faint = float(np.clip(6 / np.sqrt(len(heights)), 0.15, 0.7))
+        ax.scatter(gaps[name], heights, s=12, color=colour, alpha=faint, lw=0, clip_on=False)
+        ax.barh(place, high - low, 0.6, left=low, fill=False, edgecolor=style.INK, lw=0.8)
+        ax.vlines(median, place - 0.3, place + 0.3, style.INK, lw=2)
+    worst = max(0.01, *map(max, gaps.values()))
+    ax.set_xlim(-0.02 * worst, 1.03 * worst)
+    ax.set_ylim(len(ranked) - 0.5, -0.5)
+    style.name_ticks(ax.yaxis, ranked)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    is_proven = all(row.optimum is not None for row in rows)
+    ax.set_xlabel("gap to the optimum" + ("" if is_proven else ", or to the bound where unproven"))
+    ax.grid(axis="x", color=style.PALE, lw=0.5)
+    return ax
+
+
+def _chosen_rows(results: StudyResults, where: Mapping[str, Any]) -> list[Row]:
+    rows = [row for row in results.rows if not row.has_failed]
+    for name, value in where.items():
+        values = [
+            value_text(one) for one in results.definition["grid"][swept_setting(results, name)]
+        ]
+        if value_text(value) not in values:
+            raise InputError(f"the grid has no {name}={value_text(value)}")
+        rows = [row for row in rows if value_text(row.point[name]) == value_text(value)]
+    return rows
+
+
+def _draw_ceilings(ax: Axes, places: Sequence[float], columns: list[list[Row]]) -> Entries:
+    instances = [{row.instance: row for row in column}.values() for column in columns]
+    best, bound, min_target = (
+        np.array([mean(getattr(row, name) for row in rows) for rows in instances], dtype=np.float64)
+        for name in ("best_lifetime", "upper_bound", "min_target_bound")
+    )
+    lone = "_" if len(places) == 1 else ""
+    (ceiling,) = ax.plot(places, min_target, color=style.GREY, ls="--", lw=1.2, marker=lone)
+    (optimum,) = ax.plot(places, best, color=style.INK, lw=2.6, marker=lone)
+    if all(row.optimum is not None for rows in instances for row in rows):
+        return [("min-target bound", ceiling), ("optimum", optimum)]
+    band = ax.fill_between(places, best, bound, color=style.INK, alpha=0.18, lw=0)
+    return [("min-target bound", ceiling), ("optimum, unproven", band), ("best known", optimum)]

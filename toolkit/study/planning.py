@@ -1,0 +1,127 @@
+"""Expands a study into its instances and the jobs to run on them."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import parse_parameters, recorded
+from wsnlife.formats.instance_json import instance_to_dict
+from wsnlife.method_table import METHODS, find_method
+from wsnlife.study.definition import MAX_RUNS, Grid, MethodChoice, Study
+from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest
+from wsnlife.study.instances import study_instances
+from wsnlife.study.jobs import Job, pack
+from wsnlife.study.store import Entry, Plan
+from wsnlife.study.words import settings_text
+
+EXACT_METHOD = "colgen"
+
+
+@dataclass(frozen=True)
+class Work:
+    """A plan, and the distinct jobs behind its entries."""
+
+    plan: Plan
+    jobs: Mapping[str, Job]
+    own_files: Mapping[str, bytes]
+
+
+class _Variant(NamedTuple):
+    """A method with every parameter decided."""
+
+    label: str
+    method: str
+    parameters: Mapping[str, Any]
+    time_limit: float
+    code: OwnCode
+
+
+def plan_study(
+    study: Study, given: Sequence[Instance], keep_instance: Callable[[str, bytes], None]
+) -> Work:
+    """Build every instance and check every method, so that bad input stops a study at once."""
+    choices = study.methods or [
+        MethodChoice(name=name)
+        for name, method in METHODS.items()
+        if name == EXACT_METHOD or not method.exact
+    ]
+    copies = _size(study.grid) * len(study.seeds) * max(1, len(study.files) + len(given))
+    limits.check_count(copies * sum(_size(choice.grid) for choice in choices), MAX_RUNS, "runs")
+    variants = [variant for choice in choices for variant in _variants(choice, study)]
+    label, count = Counter(variant.label for variant in variants).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"methods: {label} is listed twice; give one of them a label")
+    (exact,) = _variants(MethodChoice(name=EXACT_METHOD, **dict(study.exact)), study)
+
+    jobs: dict[str, Job] = {}
+    entries = []
+    for name, point, seeds, instance in study_instances(study, given, _points(study.grid)):
+        instance_key = _kept(instance, keep_instance)
+        runs = [(exact, seeds[0], True)] + [
+            (variant, seed, False)
+            for seed in seeds
+            for variant in variants
+            if study.methods or METHODS[variant.method].applies_to(instance)
+        ]
+        for variant, seed, is_reference in runs:
+            job = _job(study, variant, instance_key, seed)
+            jobs[job.key] = job
+            entries.append(
+                Entry(
+                    instance=name,
+                    point=point,
+                    label=variant.label,
+                    seed=seed,
+                    parameters=variant.parameters,
+                    is_reference=is_reference,
+                    run_key=job.key,
+                )
+            )
+    files = {path: text for one in (exact, *variants) for path, text in one.code.files.items()}
+    return Work(Plan(study, tuple(entries)), jobs, files)
+
+
+def _size(grid: Grid) -> int:
+    return math.prod(len(values) for values in grid.values())
+
+
+def _points(grid: Grid) -> Iterator[dict[str, Any]]:
+    for values in itertools.product(*grid.values()):
+        yield dict(zip(grid, values, strict=True))
+
+
+def _variants(choice: MethodChoice, study: Study) -> Iterator[_Variant]:
+    method = find_method(choice.name)
+    time_limit = study.time_limit if choice.time_limit is None else choice.time_limit
+    for point in _points(choice.grid):
+        chosen = choice.parameters | point
+        parameters = recorded(parse_parameters(method.parameters, chosen, choice.name))
+        label = f"{choice.label or choice.name} {settings_text(point if choice.label else chosen)}"
+        code = own_code(choice.name, parameters)
+        yield _Variant(label.rstrip(), choice.name, parameters, time_limit, code)
+
+
+def _kept(instance: Instance, keep_instance: Callable[[str, bytes], None]) -> str:
+    content = instance_to_dict(instance)
+    key = digest(content)
+    keep_instance(key, pack(content))
+    return key
+
+
+def _job(study: Study, variant: _Variant, instance_key: str, seed: int) -> Job:
+    inputs: dict[str, Any] = {
+        "instance_key": instance_key,
+        "method": variant.method,
+        "parameters": variant.parameters,
+        "rounds": study.rounds,
+        "round_length": study.round_length,
+        "time_limit": variant.time_limit,
+        "seed": seed,
+    }
+    return Job(key=digest([inputs, package_digest(), variant.code.digest]), **inputs)

@@ -1,0 +1,79 @@
+"""A study's results, as read from its folder."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from wsnlife.core.instance import Instance
+from wsnlife.core.result import Result
+from wsnlife.formats.instance_json import instance_from_dict
+from wsnlife.formats.result_json import result_from_dict
+from wsnlife.study.jobs import unpack
+from wsnlife.study.scoring import Row, score
+from wsnlife.study.store import Plan, Store, open_store
+from wsnlife.study.summary import MethodSummary, summarise
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class StudyResults:
+    """The finished runs of a study."""
+
+    name: str
+    folder: Path
+    definition: Mapping[str, Any]
+    """The keys of the study file, with defaults filled in."""
+    rows: tuple[Row, ...]
+    references: tuple[Row, ...]
+    """The exact solve of each instance."""
+    missing: int
+    """How many runs are still to do."""
+    versions: Mapping[str, tuple[str, ...]]
+    """Of Python, wsnlife and its solvers, as the workers had them."""
+
+    def __repr__(self) -> str:
+        return f"<StudyResults {self.name!r}: {len(self.rows)} runs>"
+
+    @cached_property
+    def summary(self) -> tuple[MethodSummary, ...]:
+        return summarise(self.rows)
+
+    @property
+    def failures(self) -> tuple[Row, ...]:
+        return tuple(row for row in self.rows if row.has_failed)
+
+    def instance(self, row: Row) -> Instance:
+        """The instance that a run was given."""
+        with open_store(self.folder) as store:
+            return instance_from_dict(unpack(store.instance_of_run(row.key)))
+
+    def result(self, row: Row) -> Result | None:
+        """A run's whole result, with its schedule; None if it failed."""
+        with open_store(self.folder) as store:
+            packed = store.result(row.key)
+        return None if packed is None or row.has_failed else result_from_dict(unpack(packed))
+
+
+def read_bench(folder: str | os.PathLike[str]) -> StudyResults:
+    """Read the latest study in a folder that `bench` wrote, finished or not, and solve nothing."""
+    with open_store(Path(folder)) as store:
+        return collect(Path(folder), store, store.plan())
+
+
+def collect(folder: Path, store: Store, plan: Plan) -> StudyResults:
+    stored = store.records()
+    keys = {entry.run_key for entry in plan.entries}
+    records = {key: stored[key] for key in keys if key in stored}
+    rows, references = score(plan, records)
+    seen = sorted({pair for record in records.values() for pair in record.versions.items()})
+    return StudyResults(
+        name=plan.study.name,
+        folder=folder,
+        definition=plan.study.model_dump(exclude_none=True),
+        rows=rows,
+        references=references,
+        missing=len(keys) - len(records),
+        versions={name: tuple(one for other, one in seen if other == name) for name, _ in seen},
+    )

@@ -1,0 +1,152 @@
+"""`bench`: runs what a study still lacks, and writes its tables and report."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from wsnlife.core import limits, validation
+from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import function_name
+from wsnlife.formats.output import check_writable, write_atomically
+from wsnlife.study.cluster import run_on_cluster
+from wsnlife.study.definition import Study, parse_study, read_study_file
+from wsnlife.study.exports import csv_text, latex_text, markdown_text
+from wsnlife.study.jobs import FAILURES, Order
+from wsnlife.study.planning import Work, plan_study
+from wsnlife.study.processes import run_locally
+from wsnlife.study.results import StudyResults, collect
+from wsnlife.study.store import Store, open_store
+from wsnlife.study.tables import study_tables
+
+FilePath = str | os.PathLike[str]
+Progress = Callable[[int, int], None]
+
+_TABLE_FILES = ("results.csv", "summary.md", "summary.tex")
+_FIGURES = ("lifetimes", "gaps", "example")
+_MAX_JOBS = 1024
+
+
+def bench(
+    study: FilePath | Mapping[str, Any] | Iterable[FilePath | Instance],
+    out: FilePath,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    report: bool = True,
+    on_progress: Progress | None = None,
+    **changes: Any,
+) -> StudyResults:
+    """Run a study into the folder `out`, resuming whatever that already holds.
+
+    `study` is a TOML file, a mapping with the same keys, or instances and their files. `changes`
+    replace its keys, as in `methods=["hef"]` or `rounds=True`; `settings` are merged. It runs in
+    `jobs` processes, or on the Dask `scheduler`. `on_progress` is given the runs done and their
+    total. Ctrl-C writes the tables so far, then raises `KeyboardInterrupt`.
+    """
+    jobs = validation.whole(jobs, "jobs", 1)
+    limits.check_count(jobs, _MAX_JOBS, "jobs")
+    if scheduler is not None and jobs > 1:
+        raise InputError("give jobs or a scheduler, not both: a cluster uses all its workers")
+    definition, instances = _definition(study, changes)
+    folder = _output_folder(out)
+    with open_store(folder, create=True) as store:
+        work = plan_study(definition, instances, store.add_instance)
+        _remove_old_exports(folder)
+        store.set_plan(work.plan)
+        try:
+            _run_missing(work, store, jobs, scheduler, on_progress or (lambda _done, _total: None))
+        finally:
+            results = collect(folder, store, work.plan)
+            _write_tables(results)
+    if report:
+        from wsnlife.study.report import write_report  # Matplotlib takes a second to import.
+
+        write_report(results)
+    return results
+
+
+def _definition(study: Any, changes: Mapping[str, Any]) -> tuple[Study, list[Instance]]:
+    source, instances = "the study", []
+    if isinstance(study, Mapping):
+        content = dict(study)
+    else:
+        items = [study] if isinstance(study, str | os.PathLike | Instance) else list(study)
+        instances = [item for item in items if isinstance(item, Instance)]
+        files = [os.fspath(item) for item in items if not isinstance(item, Instance)]
+        studies = [file for file in files if file.lower().endswith(".toml")]
+        if studies and len(items) > 1:
+            raise InputError(f"{studies[0]}: a study runs alone; list other files inside it")
+        content = read_study_file(Path(studies[0])) if studies else {"files": files}
+        source = studies[0] if studies else source
+    settings = {**content.get("settings", {}), **changes.get("settings", {})}
+    return parse_study(_plain(content | dict(changes) | {"settings": settings}), source), instances
+
+
+def _plain(value: Any) -> Any:
+    """Python's values as a study file would give them."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [_plain(item) for item in value]
+    return function_name(value) if callable(value) else value
+
+
+def _output_folder(out: FilePath) -> Path:
+    folder = Path(out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{out}: cannot make this folder: {error.strerror}") from error
+    for name in _TABLE_FILES:
+        check_writable(folder / name)
+    return folder
+
+
+def _remove_old_exports(folder: Path) -> None:
+    """Were this study killed, the last one's tables would pass for its own."""
+    figures = [f"figures/{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf")]
+    for name in (*_TABLE_FILES, "report.html", *figures):
+        (folder / name).unlink(missing_ok=True)
+
+
+def _run_missing(
+    work: Work, store: Store, jobs: int, scheduler: str | None, on_progress: Progress
+) -> None:
+    # A failed run is tried again, because its cause may have been the machine.
+    finished = {key for key, record in store.records().items() if record.status not in FAILURES}
+    missing = [job for key, job in work.jobs.items() if key not in finished]
+    # Seed by seed, the whole grid fills evenly, and the pace so far predicts the time left.
+    missing.sort(key=lambda job: job.seed)
+    done = len(work.jobs) - len(missing)
+    on_progress(done, len(work.jobs))
+    if not missing:
+        return
+    orders = (
+        Order(
+            job=job,
+            instance=store.instance(job.instance_key),
+            grace=work.plan.study.grace,
+            own_files={} if scheduler is None else work.own_files,
+        )
+        for job in missing
+    )
+    answers = run_locally(orders, jobs) if scheduler is None else run_on_cluster(orders, scheduler)
+    with closing(answers):
+        for job, (record, result) in answers:
+            store.add_run(job, record, result)
+            done += 1
+            on_progress(done, len(work.jobs))
+
+
+def _write_tables(results: StudyResults) -> None:
+    tables = study_tables(results)
+    texts = csv_text(results), markdown_text(tables), latex_text(tables)
+    for name, text in zip(_TABLE_FILES, texts, strict=True):
+        write_atomically(results.folder / name, text)

@@ -1,0 +1,89 @@
+"""Statistics over a study's rows."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from wsnlife.study.scoring import Row
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class MethodSummary:
+    """One method over a study. Its figures leave out failed runs and infeasible instances."""
+
+    method: str
+    runs: int
+    failed: int
+    unproven: int
+    """Runs on instances with no proven optimum. Their gaps are to the upper bound."""
+    mean_gap: float | None
+    margin: float | None
+    """Half the width of the mean gap's 95% interval."""
+    worst_gap: float | None
+    optimal_share: float | None
+    mean_min_target_gap: float | None
+    mean_seconds: float | None
+
+
+def grouped(rows: Iterable[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return dict(groups)
+
+
+def by_method(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    return grouped(rows, lambda row: row.method)
+
+
+def scored(rows: Iterable[Row]) -> list[Row]:
+    """The rows that tell methods apart: on an infeasible instance every one is optimal."""
+    return [row for row in rows if not row.has_failed and row.upper_bound]
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def mean_and_margin(
+    rows: Sequence[Row], figure: Callable[[Row], float | None]
+) -> tuple[float | None, float | None]:
+    """A mean, and half the width of its 95% interval by Student's t.
+
+    Runs on one instance are not independent samples of the instances, so they count once, by their
+    mean. With a single instance the samples are its seeds.
+    """
+    from scipy.special import stdtrit
+
+    instances = grouped(rows, lambda row: row.instance).values()
+    groups = instances if len(instances) > 1 else [[row] for row in rows]
+    means = (mean(map(figure, group)) for group in groups)
+    samples = [sample for sample in means if sample is not None]
+    if len(samples) < 2:
+        return mean(samples), None
+    quantile = float(stdtrit(len(samples) - 1, 0.975))
+    return fmean(samples), quantile * stdev(samples) / math.sqrt(len(samples))
+
+
+def summarise(rows: Sequence[Row]) -> tuple[MethodSummary, ...]:
+    return tuple(_summary(method, runs) for method, runs in by_method(rows).items())
+
+
+def _summary(method: str, runs: list[Row]) -> MethodSummary:
+    rows = scored(runs)
+    mean_gap, margin = mean_and_margin(rows, lambda row: row.gap)
+    return MethodSummary(
+        method=method,
+        runs=len(runs),
+        failed=sum(row.has_failed for row in runs),
+        unproven=sum(row.optimum is None for row in rows),
+        mean_gap=mean_gap,
+        margin=margin,
+        worst_gap=max((row.gap for row in rows if row.gap is not None), default=None),
+        optimal_share=mean(bool(row.is_optimal) for row in rows),
+        mean_min_target_gap=mean(row.min_target_gap for row in rows),
+        mean_seconds=mean(row.seconds for row in rows),
+    )
