@@ -1,6 +1,7 @@
 """The FILE argument and the input options, shared by every command that reads an instance."""
 
 import inspect
+import os
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from wsnlife.cli.options import parse_numbers
 from wsnlife.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ _FORMATS = "wsnlife, neo, zones, orlib, target-lists, matrix, matrix-by-target o
 def _option(name: str, kind: Any, metavar: str, panel: str, text: str) -> inspect.Parameter:
     flag = "--" + name.replace("_", "-")
     option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
-    annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+    annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
@@ -87,6 +89,7 @@ def _supplying(
 
     @wraps(command)
     def wrapper(**arguments: Any) -> None:
+        _refuse_overwriting(arguments)
         values = {added.name: arguments.pop(added.name, None) for added in (*before, *after)}
         given = {key: value for key, value in values.items() if value is not None}
         command(**arguments, **{name: build(given)})
@@ -100,6 +103,16 @@ def _supplying(
     return wrapper
 
 
+def _refuse_overwriting(arguments: dict[str, Any]) -> None:
+    output = arguments.get("output")
+    if isinstance(output, Path) and os.path.isfile(output):
+        for given in (arguments.get(name) for name in ("file", "targets", "result")):
+            if isinstance(given, str | Path) and os.path.isfile(given) and output.samefile(given):
+                raise InputError(
+                    f"{output}: the output would replace an input: choose another name"
+                )
+
+
 def _instance(given: dict[str, Any]) -> "Instance":
     from wsnlife.formats.files import read
     from wsnlife.formats.source import naming
@@ -108,10 +121,10 @@ def _instance(given: dict[str, Any]) -> "Instance":
     conditions = _conditions({c.name: given.pop(c.name) for c in _CONDITIONS if c.name in given})
     for listed in ("ranges", "powers"):
         if listed in given:
-            given[listed] = _numbers(given[listed], f"--{listed}")
+            given[listed] = parse_numbers(given[listed], f"--{listed}")
     if "column" in given:
         given["columns"] = dict(map(_field_and_column, given.pop("column")))
-    instance = read(path, **given)
+    instance = read(path, radio_range=conditions.pop("radio_range", None), **given)
     with naming(path):
         return instance.with_conditions(**conditions)
 
@@ -119,21 +132,14 @@ def _instance(given: dict[str, Any]) -> "Instance":
 def _conditions(given: dict[str, Any]) -> dict[str, Any]:
     if "base" not in given:
         return given
-    base = _numbers(given["base"], "--base")
-    if len(base) != 2:
+    base = parse_numbers(given["base"], "--base")
+    if base is None or len(base) != 2:
         raise InputError(f"--base takes X,Y, not {given['base']!r}")
     return {**given, "base": base}
 
 
-def _numbers(text: str, flag: str) -> tuple[float, ...]:
-    try:
-        return tuple(map(float, text.split(",")))
-    except ValueError:
-        raise InputError(f"{flag} takes numbers separated by commas, not {text!r}") from None
-
-
 def _field_and_column(text: str) -> tuple[str, str]:
-    field, _, column = text.partition("=")
-    if not column:
+    field, equals, column = text.partition("=")
+    if not equals:
         raise InputError(f"--column takes FIELD=NAME, such as x=Easting, not {text!r}")
     return field.strip().lower(), column

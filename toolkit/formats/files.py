@@ -1,36 +1,69 @@
 """Reads and writes instance and result files."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
-from wsnlife.formats.instance_json import instance_from_dict, instance_to_dict
-from wsnlife.formats.json_text import is_json, json_text, parse_json
-from wsnlife.formats.neo import instance_from_neo, looks_like_neo
+from wsnlife.formats.document import Document
+from wsnlife.formats.instance_json import instance_to_dict
+from wsnlife.formats.json_text import json_text
 from wsnlife.formats.output import write_atomically
+from wsnlife.formats.parsing import Request, parse_instance
+from wsnlife.formats.positions import is_rule
 from wsnlife.formats.result_json import result_from_dict
-from wsnlife.formats.source import FilePath, decode, naming, read_bytes
-from wsnlife.formats.zones import parse_zones
+from wsnlife.formats.source import FilePath, naming, read_bytes
 
 
 def read(
-    path: FilePath, *, format: str | None = None, encoding: str | None = None, **table: Any
+    path: FilePath,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    battery: float | None = None,
+    radio_range: float | None = None,
+    targets: FilePath | None = None,
+    ranges: ArrayLike | None = None,
+    powers: ArrayLike | None = None,
+    energy: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> Instance:
-    """Read an instance."""
+    """Read an instance in any format, which is recognised from the content unless it is given.
+
+    `battery` is for the sensors that the file gives none. `radio_range` adds a radio, whose base
+    is a table's row of that kind, if it has one.
+
+    A table of positions takes `targets` (a file, "grid:SPACING" or "sensors"), the `ranges` of the
+    levels, and their `powers` or an `energy` model ("linear" or "quadratic"). `columns` maps a
+    field to the name or number of its column, `sheet` names a workbook's sheet, and `decimal`
+    ("point" or "comma") settles numbers such as 1,234.
+    """
     with naming(path):
-        text, name = decode(read_bytes(path), encoding), Path(path).stem
-        if not is_json(text):
-            return parse_zones(text, name)
-        content = parse_json(text)
-        return (instance_from_neo if looks_like_neo(content) else instance_from_dict)(content, name)
+        document = Document(read_bytes(path), encoding)
+        request = Request(
+            name=Path(path).stem,
+            targets=None if targets is None else _rule_or_file(targets, encoding),
+            ranges=ranges,
+            powers=powers,
+            energy=energy,
+            battery=battery,
+            columns=columns or None,
+            sheet=sheet,
+            decimal=decimal,
+            radio_range=radio_range,
+        )
+        return parse_instance(document, format, request)
 
 
 def read_result(path: FilePath) -> Result:
     """Read a result file. `verify` checks it against its instance."""
     with naming(path):
-        return result_from_dict(parse_json(decode(read_bytes(path))))
+        return result_from_dict(Document(read_bytes(path)).content)
 
 
 def write(instance_or_result: Instance | Result, path: FilePath) -> None:
@@ -46,3 +79,10 @@ def file_text(instance_or_result: Instance | Result) -> str:
         return json_text(instance_or_result.to_dict())
     kind = type(instance_or_result).__name__
     raise InputError(f"write takes an Instance or a Result, not {kind}")
+
+
+def _rule_or_file(targets: FilePath, encoding: str | None) -> str | tuple[FilePath, Document]:
+    if is_rule(targets):
+        return str(targets)
+    with naming(targets):
+        return targets, Document(read_bytes(targets), encoding)

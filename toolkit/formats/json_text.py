@@ -1,6 +1,7 @@
 """JSON text, read strictly and written with one sensor or slot a line."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +13,8 @@ _TOO_DEEP = f"lists and objects are nested past the limit of {limits.MAX_NESTING
 
 
 def is_json(text: str) -> bool:
-    return text.lstrip().startswith(("{", "["))
+    """Whether a text begins as JSON does, and not as a title in brackets."""
+    return re.match(r'\s*(\{|\[\s*([\[\]{"]|$))', text) is not None
 
 
 def parse_json(text: str) -> Any:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -26,6 +27,15 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             if place.exists():
                 shutil.copymode(place, draft)
             draft.replace(place)
+
+
+def write_or_print(path: str | os.PathLike[str] | None, text: str) -> None:
+    """Write a file, or with no `path` the same UTF-8 bytes to standard output."""
+    if path is None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    else:
+        write_atomically(path, text)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:

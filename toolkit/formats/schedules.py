@@ -3,15 +3,19 @@
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.core.schedule import Schedule
-from wsnlife.formats.json_text import parse_json
+from wsnlife.formats.document import Document
 from wsnlife.formats.result_json import result_from_dict, schedule_from_list
-from wsnlife.formats.source import FilePath, decode, naming, read_bytes
+from wsnlife.formats.source import FilePath, naming, read_bytes
+from wsnlife.formats.timetable import is_timetable_header, parse_timetable
 
 
 def read_schedule(path: FilePath, instance: Instance) -> Result | Schedule:
     """Read a result file, a JSON `schedule` list, or a timetable."""
     with naming(path):
-        content = parse_json(decode(read_bytes(path)))
+        document = Document(read_bytes(path))
+        if not document.is_json:
+            return parse_timetable(document.table(is_timetable_header), instance)
+        content = document.content
         if isinstance(content, list):
             return schedule_from_list(content)
         if isinstance(content, dict) and "format" not in content and "schedule" in content:

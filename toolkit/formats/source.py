@@ -22,11 +22,12 @@ _MARKS = (
 )
 _WESTERN = "cp1252"
 _CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
-_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"PK\x03\x04": "zip"}
+_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _CHUNK_BYTES = 1 << 24
 
 _current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=None)
+_held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 class _FileError(InputError):
@@ -47,10 +48,33 @@ def naming(path: FilePath) -> Iterator[None]:
         _current_file.reset(token)
 
 
+@contextmanager
+def within(part: str | None) -> Iterator[None]:
+    """Put the name of a part of the file, if there is one, before each input error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{part}: {error}" if part else str(error)) from None
+
+
 def warn(message: str) -> None:
     """Tell the user of a choice that was made for them."""
-    path = _current_file.get()
-    logging.getLogger("wsnlife").warning(_one_line(f"{path}: {message}" if path else message))
+    path, held = _current_file.get(), _held.get()
+    if held is not None:
+        held.append(message)
+    else:
+        logging.getLogger("wsnlife").warning(_one_line(f"{path}: {message}" if path else message))
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect the warnings of a reading that may yet be discarded."""
+    warnings: list[str] = []
+    token = _held.set(warnings)
+    try:
+        yield warnings
+    finally:
+        _held.reset(token)
 
 
 def read_bytes(path: FilePath) -> bytes:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
+from wsnlife.formats.source import within
 
 _WHOLE = re.compile(r"\+?([0-9]{1,30})(\.0*)?")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -43,8 +44,6 @@ def declared_count(word: str, line: int, what: str, limit: int) -> int:
     count = whole_number(word, line, f"the number of {what}")
     if count == 0:
         raise InputError(f"line {line}: the number of {what} must be at least 1")
-    try:
+    with within(f"line {line}"):
         limits.check_count(count, limit, what)
-    except InputError as error:
-        raise InputError(f"line {line}: {error}") from None
     return count

@@ -5,7 +5,7 @@ from itertools import islice
 from wsnlife.core import limits, validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import Level, Sensor, Target
+from wsnlife.formats.incidence import numbered, single_level_instance
 from wsnlife.formats.words import Line, declared_count, is_number, lines_of, whole_number
 
 
@@ -25,13 +25,11 @@ def parse_zones(text: str, name: str) -> Instance:
     rows = _sensor_lines(list(islice(lines, sensor_count + 1)), lifetimes.number, sensor_count)
     pair_count = sum(len(row.words) for row in rows)
     limits.check_count(pair_count, limits.MAX_COVERAGE_PAIRS, "coverage pairs")
-    zones = {str(zone): f"t{zone}" for zone in range(1, zone_count + 1)}
-    levels = (Level(power=1.0),)
-    sensors = tuple(
-        Sensor(id=f"s{at}", battery=battery, levels=levels, covers=(_watched(row, at, zones),))
-        for at, (battery, row) in enumerate(zip(batteries, rows, strict=True), start=1)
-    )
-    return Instance(name=name, sensors=sensors, targets=tuple(Target(id=t) for t in zones.values()))
+    targets = numbered("target", zone_count)
+    zones = {target[1:]: target for target in targets}
+    watched = (_watched(row, at, zones) for at, row in enumerate(rows, start=1))
+    sensors = numbered("sensor", sensor_count)
+    return single_level_instance(name, sensors, batteries, watched, targets)
 
 
 def _count(line: Line | None, what: str, limit: int) -> int:

@@ -1,0 +1,110 @@
+"""Splits the text of a table into rows of cells, whatever separates them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+
+SAMPLE_ROWS = 100
+"""How far down a header or a format is looked for."""
+
+MAX_ROWS = limits.MAX_OPTIONS
+
+# On a tie the earlier one wins: a comma may be a decimal mark, and a space part of a name.
+_SEPARATORS = "\t;|, "
+_EXCEL_HINT = re.compile(r'"?sep=([^\n"])"?[ \t;,]*(?=\n)', re.IGNORECASE)
+_NUMERIC = re.compile(r"[+-]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?")
+_END = "\0"
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class Table(NamedTuple):
+    rows: list[Row]
+    """The rows that hold something, with their cells trimmed."""
+    separator: str | None
+    """None for a sheet of a workbook."""
+
+
+def split_table(
+    text: str, is_header: Callable[[Sequence[str]], bool], most_rows: int | None = None
+) -> Table:
+    """The table in `text`, or its first rows. `is_header` helps to tell the separator."""
+    if hint := _EXCEL_HINT.match(text):
+        text, separator = text[hint.end() :], hint[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda mark: _fit(text, mark, is_header))
+    return Table(filled_rows(islice(_rows(text, separator), most_rows)), separator)
+
+
+def filled_rows(rows: Iterable[Row]) -> list[Row]:
+    """The rows as a list, without any empty columns at the left."""
+    kept = list(islice(rows, MAX_ROWS + 1))
+    limits.check_count(len(kept), MAX_ROWS, "or more rows")
+    if not kept or any(row.cells[0] for row in kept):
+        return kept
+    margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in kept)
+    return [Row(number, cells[margin:]) for number, cells in kept]
+
+
+def width_of(row: Row) -> int:
+    """How many cells there are up to the last one that holds something."""
+    width = len(row.cells)
+    while width and not row.cells[width - 1]:
+        width -= 1
+    return width
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell looks like a number, with either decimal mark."""
+    return _NUMERIC.fullmatch(cell.replace("−", "-")) is not None
+
+
+def is_comment(row: Row) -> bool:
+    """Whether a row is a remark. An id such as #12 may begin with the same sign."""
+    first = row.cells[0]
+    return first.startswith("#") and (not first[1:2].isalnum() or width_of(row) == 1)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    lines: Iterable[str] = io.StringIO(text if text.endswith("\n") else text + "\n")
+    if separator == " ":
+        lines = (" ".join(line.split()) + "\n" for line in lines)
+    # A quote that is never closed swallows the closing mark, which gives it away.
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for raw in reader:
+            if raw == [_END]:
+                return
+            if raw and raw[-1].endswith(_END):
+                raise InputError(f"line {number}: a quote is never closed")
+            cells = [cell.strip() for cell in raw]
+            if any(cells):
+                yield Row(number, cells)
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"line {number}: a cell is too long, or a quote is never closed") from None
+
+
+def _fit(text: str, separator: str, is_header: Callable[[Sequence[str]], bool]) -> tuple[int, ...]:
+    """How well a separator splits the top of the text: into a header, numbers and even rows."""
+    top = "".join(line[0] for line in islice(re.finditer(r".*\S.*\n?", text), SAMPLE_ROWS))
+    rows: list[Row] = []
+    try:
+        rows.extend(_rows(top, separator))
+    except InputError:
+        # The sample may end inside a quoted cell; a real fault shows when all is read.
+        rows = rows or [Row(1, [])]
+    numbers = sum(is_numeric(cell) for row in rows for cell in row.cells[:SAMPLE_ROWS])
+    widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
+    return any(is_header(row.cells) for row in rows), numbers, max(widths.values(), default=0)
