@@ -5,7 +5,7 @@ that one mistake cannot be made on both sides.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -48,18 +48,31 @@ def verify_schedule(
         return 0.0
     for number, slot in enumerate(schedule, start=1):
         _check_duration(number, slot.duration, round_length)
+    slots, sensors, powers = _check_covers(instance, schedule)
+    durations = np.array([slot.duration for slot in schedule], dtype=np.float64)
+    _check_batteries(instance, slots, sensors, durations[slots] * powers)
+    return math.fsum(durations)
+
+
+def verify_cover(instance: Instance, active: Mapping[str, int]) -> None:
+    """Check that these levels meet every condition, whatever the batteries hold."""
+    _check_covers(instance, [Slot(1.0, active)])
+
+
+def _check_covers(
+    instance: Instance, schedule: Sequence[Slot]
+) -> tuple[_Integers, _Integers, NDArray[np.float64]]:
+    """Return the slot, the sensor and the power of every entry of the schedule."""
     slots, sensors, levels = _awake(instance, schedule)
     # Each (sensor, level) in use is worked out once, however many slots it is in.
     stride = int(levels.max(initial=0)) + 1
     codes, setting_of_entry = np.unique(sensors * stride + levels, return_inverse=True)
     settings = [divmod(code, stride) for code in codes.tolist()]
     _check_coverage(instance, len(schedule), slots, setting_of_entry, settings)
-    durations = np.array([slot.duration for slot in schedule], dtype=np.float64)
-    powers = np.array([_power(instance, sensor, level) for sensor, level in settings])
-    _check_batteries(instance, slots, sensors, durations[slots] * powers[setting_of_entry])
     if instance.radio is not None:
         _check_radio(instance, schedule)
-    return math.fsum(durations)
+    powers = np.array([_power(instance, sensor, level) for sensor, level in settings])
+    return slots, sensors, powers[setting_of_entry]
 
 
 def _check_duration(number: int, duration: float, round_length: float | None) -> None:

@@ -68,7 +68,7 @@ def _best_raise(options: Options, cost: Floats, draft: Draft, sensor: int) -> tu
 
 @inlined
 def _raise_sensors(options: Options, cost: Floats, queued: int, draft: Draft) -> bool:
-    keys, nodes, size = draft.heap_keys, draft.heap_nodes, 0
+    keys, nodes, size = draft.heap_keys, draft.heap_nodes, heap.empty()
     for place in range(queued):
         rate, _ = _best_raise(options, cost, draft, draft.queue[place])
         if rate < np.inf:

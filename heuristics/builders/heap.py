@@ -1,7 +1,15 @@
 """A binary heap of nodes in two arrays: least key first, ties to the lowest node."""
 
+import numpy as np
+
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.jit import inlined, subroutine
+
+
+@inlined
+def empty() -> int:
+    """The size of an empty heap. From a literal 0, Numba would compile `push` a second time."""
+    return int(np.int64(0))
 
 
 @inlined

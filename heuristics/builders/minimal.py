@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats
+from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.jit import inlined, subroutine
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders import heap
@@ -13,9 +13,17 @@ from wsnlife.heuristics.builders.steiner import is_needed_as_relay
 @subroutine
 def minimalise(options: Options, cost: Floats, draft: Draft) -> None:
     """Lower each sensor of a complete cover as far as it goes, the dearest first."""
-    keys, nodes, size = draft.heap_keys, draft.heap_nodes, 0
-    for place in range(draft.sizes[AWAKE]):
-        sensor = draft.awake[place]
+    lower_dearest_first(options, cost, draft, draft.awake, draft.sizes[AWAKE])
+
+
+@subroutine
+def lower_dearest_first(
+    options: Options, cost: Floats, draft: Draft, sensors: Indices, count: int
+) -> None:
+    """The same for the first `count` of these awake sensors alone."""
+    keys, nodes, size = draft.heap_keys, draft.heap_nodes, heap.empty()
+    for place in range(count):
+        sensor = sensors[place]
         if _may_be_lowered(options, draft, sensor):
             size = heap.push(keys, nodes, size, -cost[draft.chosen[sensor]], sensor)
     while size > 0:

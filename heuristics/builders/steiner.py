@@ -36,7 +36,7 @@ def connect(options: Options, cost: Floats, draft: Draft) -> bool:
     for node in range(base + 1):
         distance[node] = np.inf
     distance[root], parent[root] = 0.0, _IN_TREE
-    size = heap.push(keys, nodes, np.int64(0), 0.0, root)  # type: ignore[arg-type]
+    size = heap.push(keys, nodes, heap.empty(), 0.0, root)
     while outside > 0 and 0 < size < len(keys) - 2 * base:
         reach, node = keys[0], nodes[0]
         size = heap.pop(keys, nodes, size)

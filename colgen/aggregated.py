@@ -1,0 +1,105 @@
+"""The aggregated program: only the total time of each option counts, not when it runs.
+
+Maximise the lifetime T such that the times watching a target sum to `demand × T`, a sensor's times
+sum to at most T, and its energy fits its battery. Any subset of the targets gives an upper bound.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsnlife.colgen import highs
+from wsnlife.core.arrays import Floats, row_of_entries
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.options import Options
+
+# Interior point overtakes the simplex method at about this many coefficients.
+_LARGE = 15_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the parts of the program are."""
+
+    times: np.ndarray
+    lifetime: np.ndarray
+    target_rows: np.ndarray
+    energy_rows: np.ndarray
+    sensors: np.ndarray
+    """Those that have an energy row."""
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A solution of the LP. Every cover costs at least 1 under its prices, whatever HiGHS did."""
+
+    prices: Floats
+    shares: Floats
+    """By target: the duals of their rows."""
+    times: Floats
+    """By option."""
+
+
+def aggregated_program(
+    options: Options, time_unit: float, whole: bool = False
+) -> tuple[highs.Program, Layout]:
+    """The program for batteries of 1, with times counted in `time_unit`."""
+    program = highs.Program()
+    sensors, owner = np.unique(options.sensor, return_inverse=True)
+    times = program.variables(len(options.power), whole=whole)
+    lifetime = program.variables(1, cost=-1.0, whole=whole)
+    target_rows = program.constraints(len(options.demand), least=0.0)
+    program.put(target_rows[options.targets], row_of_entries(options.target_start), 1.0)
+    if options.required == len(options.demand):
+        program.put(target_rows, lifetime, -options.demand)
+    else:
+        watched = program.variables(len(options.demand), whole=whole)
+        program.put(target_rows, watched, -options.demand)
+        within_lifetime = program.constraints(len(watched), most=0.0)
+        program.put(within_lifetime, watched, 1.0)
+        program.put(within_lifetime, lifetime, -1.0)
+        enough = program.constraints(1, least=0.0)
+        program.put(enough, watched, 1.0)
+        program.put(enough, lifetime, -options.required)
+    energy_rows = program.constraints(len(sensors), most=1.0)
+    program.put(energy_rows[owner], times, np.minimum(options.power * time_unit, 1e12))
+    awake_rows = program.constraints(len(sensors), most=0.0)
+    program.put(awake_rows[owner], times, 1.0)
+    program.put(awake_rows, lifetime, -1.0)
+    return program, Layout(times, lifetime, target_rows, energy_rows, sensors)
+
+
+def solve_aggregated(options: Options, time_unit: float, deadline: Deadline) -> Relaxed | None:
+    program, layout = aggregated_program(options, time_unit)
+    is_large = len(options.targets) > _LARGE
+    solver = program.load(
+        highs.new_solver(
+            solver="ipm" if is_large else "simplex",
+            presolve="on" if is_large else "off",
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
+        )
+    )
+    if highs.run(solver, deadline) != highs.OPTIMAL:
+        return None
+    solution = solver.getSolution()
+    duals = np.array(solution.row_dual)
+    prices = np.zeros(len(options.battery))
+    prices[layout.sensors] = np.maximum(-duals[layout.energy_rows], 0.0) * time_unit
+    shares = np.maximum(duals[layout.target_rows], 0.0)
+    cheapest = least_cover_cost(options, prices, shares)
+    if cheapest <= 0:
+        return None
+    times = np.array(solution.col_value)[layout.times] * time_unit
+    return Relaxed(prices / cheapest, shares / cheapest, times)
+
+
+def least_cover_cost(options: Options, prices: Floats, shares: Floats) -> float:
+    """A Lagrangian lower bound on the cost of every cover, for any non-negative shares."""
+    owed = np.sort(shares * options.demand)[: options.required].sum()
+    earned = np.bincount(
+        row_of_entries(options.target_start), shares[options.targets], len(options.power)
+    )
+    profit = np.zeros(len(prices))
+    np.maximum.at(profit, options.sensor, earned - prices[options.sensor] * options.power)
+    return float(owed - profit.sum())

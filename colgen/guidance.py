@@ -1,0 +1,23 @@
+"""Turns sensor prices into the option costs and target weights that the builders take."""
+
+import numpy as np
+
+from wsnlife.colgen.kernels.shares import fit_shares
+from wsnlife.core.arrays import Floats
+from wsnlife.core.options import Options
+
+# Weights become 64-bit integers. This leaves room to sum a million of them.
+_LARGEST_WEIGHT = 2.0**41
+
+
+def fitted_shares(options: Options, cost: Floats, guess: Floats) -> Floats:
+    """What each target adds to a cheap cover under these positive costs, from a first guess."""
+    shares = guess + (1e-9 * guess.max() or 1.0)
+    scratch = np.empty(len(cost))
+    for _ in range(2):
+        fit_shares(options, cost, shares, scratch)
+    return shares
+
+
+def weights_of(shares: Floats) -> Floats:
+    return shares * (_LARGEST_WEIGHT / (shares.max() or 1.0))

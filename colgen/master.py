@@ -1,0 +1,114 @@
+"""The restricted master: the packing LP over the covers found so far, kept warm in HiGHS."""
+
+import numpy as np
+
+from wsnlife.colgen import highs
+from wsnlife.colgen.covers import Covers
+from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries, row_starts
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.options import Options
+
+_PRIMAL, _DUAL = 4, 1
+_TOLERANCE = 1e-9
+# Sensors this near their limit get a row along with those past it, which saves most re-solves.
+_NEARLY_EMPTY = 0.9
+
+
+class Master:
+    """Batteries are all 1. A sensor gets a row only once it matters: most never do."""
+
+    def __init__(self, options: Options, time_unit: float) -> None:
+        self._options = options
+        self._time_unit = time_unit
+        self._draw = np.minimum(options.power * time_unit, 1e12)
+        self._solver = highs.new_solver(
+            presolve="off",
+            primal_feasibility_tolerance=_TOLERANCE,
+            dual_feasibility_tolerance=_TOLERANCE,
+        )
+        self._row_of = np.full(len(options.battery), -1, dtype=np.int32)
+        self._row_sensors = indices([])
+        self._known: set[bytes] = set()
+        self.covers = Covers.of()
+        self.durations: Floats = np.zeros(0)
+        self.prices: Floats = np.zeros(len(options.battery))
+        """The duals: a cover that costs less than 1 under them can lengthen the schedule."""
+        self.loads: Floats = np.zeros(len(options.battery))
+
+    def add(self, covers: Covers) -> int:
+        """Add the covers that are new, and return how many were."""
+        fresh = []
+        for place, cover in enumerate(covers):
+            key = cover.tobytes()
+            if key not in self._known:
+                self._known.add(key)
+                fresh.append(place)
+        if not fresh:
+            return 0
+        if len(fresh) < len(covers):
+            covers = covers.take(np.array(fresh))
+        rows = self._row_of[self._options.sensor[covers.members]]
+        has_row = rows >= 0
+        starts = indices(np.concatenate(([0], np.cumsum(has_row)))[covers.starts[:-1]])
+        count, values = len(covers), self._draw[covers.members[has_row]]
+        # No cover outlasts the time unit, which is an upper bound: this keeps the LP bounded.
+        bounds = np.zeros(count), np.full(count, np.inf)
+        matrix = len(values), starts, rows[has_row], values
+        highs.check(self._solver.addCols(count, np.full(count, -1.0), *bounds, *matrix), "covers")
+        self.covers += covers
+        self.durations = np.concatenate((self.durations, np.zeros(count)))
+        return count
+
+    def constrain(self, sensors: Flags) -> None:
+        """Give rows to those of these sensors that have none."""
+        added = indices(np.flatnonzero(sensors & (self._row_of < 0)))
+        if len(added) == 0:
+            return
+        first = len(self._row_sensors)
+        self._row_of[added] = np.arange(first, first + len(added))
+        self._row_sensors = np.concatenate((self._row_sensors, added))
+        rows = self._row_of[self._options.sensor[self.covers.members]] - first
+        entries = np.flatnonzero(rows >= 0)
+        entries = entries[np.argsort(rows[entries], kind="stable")]
+        starts = row_starts(np.bincount(rows[entries], minlength=len(added)))[:-1]
+        columns = row_of_entries(self.covers.starts)[entries]
+        matrix = len(entries), starts, columns, self._draw[self.covers.members[entries]]
+        limits = np.full(len(added), -np.inf), np.ones(len(added))
+        highs.check(self._solver.addRows(len(added), *limits, *matrix), "the batteries")
+
+    def solve(self, deadline: Deadline) -> bool:
+        """Update the durations, prices and loads. Return whether they are optimal."""
+        strategy = _PRIMAL if self.prices.any() else _DUAL
+        while True:
+            self._solver.setOptionValue("simplex_strategy", strategy)
+            status = highs.run(self._solver, deadline)
+            if status != highs.OPTIMAL and not deadline.expired:
+                self._solver.clearSolver()
+                self._solver.setOptionValue("simplex_strategy", _DUAL)
+                status = highs.run(self._solver, deadline)
+            solution = self._solver.getSolution()
+            if not solution.value_valid:
+                return False
+            self.durations = np.maximum(solution.col_value, 0.0) * self._time_unit
+            self.loads = self.covers.loads(self._options, self.durations)
+            if status != highs.OPTIMAL:
+                return False
+            if not (self.loads[self._row_of < 0] > 1 + _TOLERANCE).any():
+                break
+            self.constrain(self.loads > _NEARLY_EMPTY)
+            strategy = _DUAL
+        self.prices = np.zeros(len(self._row_of))
+        duals = np.maximum(np.negative(solution.row_dual), 0.0)
+        self.prices[self._row_sensors] = duals * self._time_unit
+        return True
+
+    def forget_dear_covers(self, keep: int) -> None:
+        """Drop idle covers, the dearest first, until about `keep` are left."""
+        costs = self.covers.costs(self.prices[self._options.sensor] * self._options.power)
+        dearest = np.argsort(-costs, kind="stable")[: max(0, len(costs) - keep)]
+        # A cover that costs more than 1 is not in the basis, so the basis stays valid.
+        dropped = indices(np.sort(dearest[costs[dearest] > 1 + 1e-6]))
+        highs.check(self._solver.deleteCols(len(dropped), dropped), "to drop covers")
+        self._known.difference_update(cover.tobytes() for cover in self.covers.take(dropped))
+        kept = np.delete(np.arange(len(costs)), dropped)
+        self.covers, self.durations = self.covers.take(kept), self.durations[kept]

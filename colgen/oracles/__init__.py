@@ -1,0 +1,15 @@
+"""The pricing oracles. Each turns a `Request` into covers; adding one takes a line in this table."""
+
+from collections.abc import Callable
+
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.oracles import arsc, garg_konemann, hef
+from wsnlife.colgen.oracles.request import Request
+
+Oracle = Callable[[Request], Covers]
+
+ORACLES: dict[str, Oracle] = {
+    "hef": hef.price,
+    "arsc": arsc.price,
+    "garg-konemann": garg_konemann.price,
+}

@@ -1,0 +1,13 @@
+"""Takes the useful sensor with the lowest price, ties to the most energy left."""
+
+import numpy as np
+
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.oracles.request import Request
+from wsnlife.core.arrays import indices
+
+
+def price(request: Request) -> Covers:
+    order = indices(np.lexsort((-request.energy_left, request.prices)))
+    # The order fixes the cover, so more of them would differ only by their local search.
+    return request.sample(request.count // 8, order=order)

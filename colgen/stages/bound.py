@@ -1,0 +1,74 @@
+"""The aggregated bound, over a growing set of the targets that look scarce."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wsnlife.colgen.aggregated import solve_aggregated
+from wsnlife.colgen.search import Columns, Search
+from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
+from wsnlife.core.dominance import useful_options
+from wsnlife.core.min_target import watch_times
+from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
+
+_FIRST_TARGETS = 12
+
+
+class AggregatedBound:
+    name = "aggregated bound"
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._options = options = without_radio(search.options)
+        scarcest_first = np.argsort(watch_times(options), kind="stable")
+        # Under partial coverage no target binds by itself, so none can be left out.
+        is_partial = options.required < len(options.demand)
+        self.targets = indices(np.sort(scarcest_first[: None if is_partial else _FIRST_TARGETS]))
+        self._is_final = False
+
+    def turn(self) -> Iterator[Columns]:
+        """Go on while the bound falls. The few scarcest targets usually decide it at once."""
+        while not self._is_final:
+            before = self._search.bound
+            self._solve()
+            yield {}
+            if self._search.bound > before * (1 - 1e-9):
+                return
+
+    def _solve(self) -> None:
+        search, options = self._search, self._options
+        is_whole = len(self.targets) == len(options.demand)
+        part = options if is_whole else keep_targets(options, self.targets)
+        useful = useful_options(part)
+        relaxed = solve_aggregated(keep_options(part, useful), search.bound, search.deadline)
+        self._is_final = True
+        if relaxed is None:
+            return
+        if search.offer_bound(relaxed.prices):
+            search.shares = np.zeros(len(options.demand))
+            search.shares[self.targets] = relaxed.shares
+        if not is_whole:
+            times = np.zeros(len(options.power))
+            times[useful] = relaxed.times
+            scarce = _scarce_targets(options, times, search.bound, self.targets)
+            self._is_final = len(scarce) == 0
+            self.targets = indices(np.union1d(self.targets, scarce[: len(self.targets)]))
+
+
+def _scarce_targets(options: Options, times: Floats, lifetime: float, known: Indices) -> Indices:
+    """The targets left short, the worst first, when all spare energy goes to the widest levels."""
+    sensor_count = len(options.battery)
+    owners = np.flatnonzero(np.diff(options.option_start))
+    widest = np.lexsort((np.diff(options.target_start), options.sensor))
+    widest = widest[options.option_start[owners + 1] - 1]
+    energy_left = 1 - np.bincount(options.sensor, times * options.power, sensor_count)[owners]
+    time_left = lifetime - np.bincount(options.sensor, times, sensor_count)[owners]
+    times = times.copy()
+    times[widest] += np.maximum(np.minimum(energy_left / options.power[widest], time_left), 0.0)
+    watched = np.bincount(
+        options.targets, times[row_of_entries(options.target_start)], len(options.demand)
+    )
+    supply = watched / options.demand
+    supply[known] = np.inf
+    order = np.argsort(supply, kind="stable")
+    return indices(order[supply[order] < lifetime * (1 - 1e-9)])
