@@ -22,6 +22,7 @@ COMMANDS = {
     "export": "Write a timetable, or a model as LP or MPS.",
     "plot": "Draw a network, a schedule or a study.",
     "methods": "List the methods and their parameters.",
+    "schema": "Print the JSON Schema of an instance or a result.",
 }
 
 
@@ -32,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with terminal.showing_messages():
             status = _application(words)(words, prog_name="wsnlife", standalone_mode=False)
         sys.stdout.flush()
-    except (KeyboardInterrupt, typer.Abort):
+    except KeyboardInterrupt:
         return terminal.INTERRUPTED
     except BrokenPipeError:
         # Python flushes again as it exits, and would complain of the closed pipe then.
@@ -75,7 +76,9 @@ def _root(
         raise typer.Exit(terminal.BAD_INPUT)
 
 
-def _explain(error: Exception) -> tuple[str, int]:
+def _explain(error: BaseException) -> tuple[str, int]:
+    if isinstance(error, typer.Abort) and error.__cause__:  # Typer wraps any EOFError.
+        return _explain(error.__cause__)
     if isinstance(error, WsnlifeError):
         return str(error), terminal.BAD_INPUT if isinstance(error, InputError) else terminal.FAILED
     if isinstance(error, typer.TyperException):

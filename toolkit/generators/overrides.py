@@ -102,6 +102,8 @@ def customised(preset: str, overrides: Mapping[str, Any]) -> Setup:
     if not setup.ranges and (level_count or "energy" in changes):
         raise InputError("levels and energy need ranges, and this set-up has random watchers")
     if level_count and level_count != len(setup.ranges):
+        if len(changes.get("ranges", ())) > 1:
+            raise InputError(f"levels is {level_count}, but ranges has {len(setup.ranges)}")
         steps = range(1, level_count + 1)
         setup = replace(setup, ranges=tuple(max(setup.ranges) * at / level_count for at in steps))
     _check_whole(setup)

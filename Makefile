@@ -1,0 +1,61 @@
+# Needs only Python 3.11 or later, with pip and venv. Everything is installed into .venv.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+PACKAGES := core models heuristics colgen toolkit
+SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*'))
+KERNEL_SOURCES := $(filter core/% heuristics/% colgen/%,$(SOURCES))
+
+.PHONY: demo test lint format types package install clean always
+.DELETE_ON_ERROR:
+
+demo: install
+	$(BIN)/wsnlife solve instances/cardei-figure-1.json
+
+test: install $(VENV)/compiled
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+format: install
+	$(BIN)/ruff check --select I --fix .
+	$(BIN)/ruff format .
+
+types: install
+	$(BIN)/mypy --strict -p wsnlife
+
+package: install
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist
+	.ci/try-install $(BIN)/python dist/*.whl
+
+install: $(VENV)/installed $(VENV)/cache-cleared
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wsnlife needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+# A strict editable install links each file, so it is redone when the list of files changes.
+$(VENV)/sources: always | $(BIN)/pip
+	@echo $(SOURCES) | cmp -s - $@ || echo $(SOURCES) > $@
+
+$(VENV)/installed: pyproject.toml $(VENV)/sources
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' --config-settings editable_mode=strict
+	@touch $@
+
+# Numba notices a change in a kernel's own file, but not in a file that the kernel calls into.
+$(VENV)/cache-cleared: $(KERNEL_SOURCES) $(VENV)/installed
+	@find build $(PACKAGES) -name '*.nb[ic]' -delete
+	@touch $@
+
+# Test workers would each compile the same kernels, and race to write Numba's cache.
+$(VENV)/compiled: $(VENV)/cache-cleared
+	$(BIN)/python tests/support/compile_kernels.py
+	@touch $@

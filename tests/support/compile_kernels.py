@@ -1,0 +1,10 @@
+"""Fills Numba's cache from one process, before the tests run in several."""
+
+import wsnlife
+from wsnlife.method_table import METHODS
+
+for preset in ("cardei-p2", "connected-base", "demand-2", "partial-90"):
+    instance = wsnlife.generate(preset, sensors=30, targets=5)
+    for method in METHODS.values():
+        if method.applies_to(instance) and not method.module.startswith("models."):
+            wsnlife.solve(instance, method.name, rounds=True, time_limit=1)

@@ -1,0 +1,77 @@
+"""`wsnlife solve`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from wsnlife.cli import options, terminal
+from wsnlife.cli.reading import reads_instance
+from wsnlife.core.errors import InputError
+
+if TYPE_CHECKING:
+    from wsnlife.core.instance import Instance
+
+
+@reads_instance
+def command(
+    context: typer.Context,
+    instance: "Instance",
+    method: options.Method = "colgen",
+    rounds: options.Rounds = False,
+    round_length: options.RoundLength = 1.0,
+    time_limit: options.TimeLimit = 60.0,
+    gap: options.Gap = 0.0,
+    seed: options.Seed = 0,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+    output: options.Output = None,
+) -> None:
+    """Find the longest schedule, and prove it.
+
+    At the time limit or at Ctrl-C it gives the best schedule so far, with a valid bound.
+    """
+    from wsnlife.cli.live_bounds import live_bounds
+    from wsnlife.cli.summary import print_summary
+    from wsnlife.core.deadline import Deadline
+    from wsnlife.formats.files import write
+    from wsnlife.solving import solve
+
+    parameters = options.parse_settings(settings)
+    if output is not None:
+        _check_output(output, [context.params["file"], context.params["targets"]])
+    with live_bounds() as on_iteration:
+        result = solve(
+            instance,
+            method,
+            rounds=rounds,
+            round_length=round_length,
+            time_limit=time_limit,
+            gap=gap,
+            seed=seed,
+            parameters=parameters,
+            on_iteration=on_iteration,
+        )
+    # Neither a late Ctrl-C, a full disk nor a closed pipe may cost the user both copies.
+    with Deadline().catching_interrupts():
+        try:
+            if output is not None:
+                write(result, output)
+        finally:
+            if as_json:
+                terminal.show_json(result.to_dict())
+            else:
+                print_summary(instance, result)
+    if result.stop_reason == "interrupted":
+        raise typer.Exit(terminal.INTERRUPTED)
+    if not result.schedule:
+        raise typer.Exit(terminal.FAILED)
+
+
+def _check_output(output: Path, inputs: list[str | Path | None]) -> None:
+    from wsnlife.formats.output import check_writable
+
+    check_writable(output)
+    for path in map(Path, filter(None, inputs)):
+        if output.is_file() and path.is_file() and output.samefile(path):
+            raise InputError(f"{output}: the result would overwrite this input")
