@@ -1,0 +1,134 @@
+"""The cheapest-cover program in Pyomo: exact pricing, and the check on a certificate."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.dominance import useful_options
+from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
+from wsnlife.models import constraints
+from wsnlife.models.highs import solve_with_highs
+from wsnlife.models.radio import network_of
+from wsnlife.models.rules import Selection
+
+# Costs are scaled so that the figure that matters is this, far above the solver's tolerances.
+_SCALE = 1e3
+
+
+class CheapestCover(NamedTuple):
+    cover: Indices | None
+    """The best found."""
+    lower_bound: float
+    """On the cost of every cover. Infinite if there is none."""
+
+
+def cheapest_cover(options: Options, option_costs: Floats, deadline: Deadline) -> CheapestCover:
+    """Costs are not negative. No cover holds an option of infinite cost or of an empty battery."""
+    ceiling = float(option_costs[np.isfinite(option_costs)].max(initial=0.0)) or 1.0
+    best = None
+    while True:
+        # Capping costs at twice a known cover's changes no optimum.
+        cover, bound = _solve(options, _scaled(option_costs, ceiling), deadline)
+        if cover is None:
+            return CheapestCover(best, bound * ceiling / _SCALE if best is None else 0.0)
+        best = _minimal(options, option_costs, cover)
+        cost = float(option_costs[best].sum())
+        if cost == 0 or cost > 1e-2 * ceiling:
+            return CheapestCover(best, min(cost, bound * ceiling / _SCALE))
+        ceiling = 2 * cost
+
+
+def prove_cost(
+    options: Options, option_costs: Floats, wanted: float, deadline: Deadline
+) -> CheapestCover:
+    """Show that every cover costs at least `wanted`, by the first relaxation that can.
+
+    It gives a cover only where it fails. Without one, a lower bound under `wanted` means that
+    time ran out.
+    """
+    costs = _scaled(option_costs, 2 * wanted)
+    # Rounding costs down keeps the bound valid, and lets nearly free sensors be presolved.
+    costs[costs < 1e-8 * _SCALE / len(costs)] = 0.0
+    enough = _SCALE / 2
+    plain = without_radio(options)
+    attempts = [(plain, True), (options, True), (plain, False), (options, False)]
+    cover, best = None, 0.0
+    for relaxation, is_linear in attempts if options.has_radio else attempts[1::2]:
+        cover, bound = _solve(relaxation, costs, deadline, is_linear, enough)
+        best = max(best, bound)
+        if best >= enough:
+            return CheapestCover(None, max(wanted, best / enough * wanted))
+    is_witness = cover is not None and option_costs[cover].sum() < wanted
+    return CheapestCover(cover if is_witness else None, best / enough * wanted)
+
+
+def build_cheapest_cover(options: Options, option_costs: Floats) -> Any:
+    """With a radio, linked sensors that have a free level wake together, as one node."""
+    model = pyo.ConcreteModel(name="cheapest_cover")
+    is_free = np.zeros(len(options.battery), dtype=np.bool_)
+    is_free[options.sensor[option_costs == 0]] = True
+    network = network_of(options, is_free)
+    constraints.add_cover(model, options, integral=True, extent=(1, 1), network=network)
+    terms = zip(option_costs.tolist(), constraints.awake_variables(model), strict=True)
+    model.objective = pyo.Objective(expr=pyo.quicksum(cost * awake for cost, awake in terms))
+    return model
+
+
+def _scaled(costs: Floats, ceiling: float) -> Floats:
+    return np.where(np.isfinite(costs), np.minimum(costs, ceiling) / ceiling * _SCALE, np.inf)
+
+
+def _solve(
+    options: Options,
+    costs: Floats,
+    deadline: Deadline,
+    relaxed: bool = False,
+    enough: float | None = None,
+) -> CheapestCover:
+    kept = useful_options(options._replace(power=costs)) & np.isfinite(costs)
+    options, original = keep_options(options, kept), np.flatnonzero(kept)
+    taken = original[:0]
+    if not options.has_radio:
+        options, original, taken = _take_free_sensors(options, costs[original], original)
+        if options.required <= 0:
+            return CheapestCover(indices(taken), 0.0)
+    model = build_cheapest_cover(options, costs[original])
+    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough)
+    cover = None
+    if answer.has_solution and not relaxed:
+        cover = indices(np.sort(np.append(taken, original[constraints.read_cover(model)])))
+    return CheapestCover(cover, max(0.0, answer.bound))
+
+
+def _take_free_sensors(
+    options: Options, costs: Floats, original: np.ndarray
+) -> tuple[Options, np.ndarray, np.ndarray]:
+    """Wake each sensor whose one useful level is free, and drop the targets that this settles.
+
+    Returns what is left, the original indices of its options, and those of the options taken.
+    """
+    is_taken = (costs == 0) & (np.diff(options.option_start)[options.sensor] == 1)
+    lacking = options.demand - np.diff(keep_options(options, is_taken).watcher_start)
+    unsettled = indices(np.flatnonzero(lacking > 0))
+    required = options.required - (len(lacking) - len(unsettled))
+    rest = keep_targets(options._replace(demand=lacking), unsettled)._replace(required=required)
+    kept = ~is_taken & (np.diff(rest.target_start) > 0)
+    return keep_options(rest, kept), original[kept], original[is_taken]
+
+
+def _minimal(options: Options, costs: Floats, cover: Indices) -> Indices:
+    """Put to sleep the free sensors that the cover has no use for."""
+    is_chosen = np.zeros(len(costs), dtype=np.bool_)
+    is_chosen[cover] = True
+    selection = Selection(keep_options(options, is_chosen))
+    selection.reset(range(len(cover)))
+    size = math.inf
+    while len(selection.chosen) < size:  # A relay is idle only once those behind it sleep.
+        size = len(selection.chosen)
+        for sensor in list(selection.chosen):
+            selection.lighten(sensor)
+    return cover[sorted(selection.chosen.values())]

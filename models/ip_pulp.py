@@ -1,0 +1,113 @@
+"""The method `ip-pulp`: the integer program in PuLP, for cross-checks and for PuLP's solvers."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import pulp
+
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.errors import InputError, SolverError
+from wsnlife.core.parameters import parameter, suggestion
+from wsnlife.core.task import Outcome, Task
+from wsnlife.models.compact import NO_PLAN, Attempt, Plan, solve_compact
+from wsnlife.models.greedy import greedy_schedule
+from wsnlife.models.highs import SETTINGS, stop_when
+from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.pulp_program import PulpProgram
+
+
+@dataclass(frozen=True)
+class Parameters:
+    solver: str = parameter("highs", "Any installed solver that PuLP drives, such as cbc")
+
+
+def run(task: Task, parameters: Parameters) -> Outcome:
+    name = _installed_solver(parameters.solver)
+    options, original = usable_options(task.options, task.whole_round)
+    layout = Layout(options, task.rounds, task.min_target.value, task.round_length)
+    layout.check_size()
+    # PuLP cannot hand HiGHS a start, so this schedule is only what a time limit falls back on.
+    fallback = greedy_schedule(options, task.whole_round, task.deadline)
+
+    def attempt(layout: Layout, _start: Plan) -> Attempt:
+        program = PulpProgram(layout)
+        for _ in range(layout.slot_count):
+            if task.deadline.expired:
+                return Attempt()
+            program.add_slot()
+        program.close()
+        if name == "HiGHS":
+            return _solve_with_highs(program, task.deadline, task.gap)
+        return _solve_with_other(program, task.deadline, name)
+
+    return solve_compact(task, layout, original, task.min_target, fallback, attempt)
+
+
+def _installed_solver(given: str) -> str:
+    """PuLP's name for a solver, from any letter case and with or without its `_CMD`."""
+    if given.lower() == "highs":
+        return "HiGHS"
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        names = {name.lower(): name for name in pulp.listSolvers()}
+        spellings = [given.lower(), f"{given.lower()}_cmd", f"pulp_{given.lower()}_cmd"]
+        known = [names[spelling] for spelling in spellings if spelling in names]
+        if not known:
+            raise InputError(f"PuLP has no solver {given}{suggestion(given.lower(), names)}")
+        for name in known:
+            if pulp.getSolver(name, msg=False).available():
+                return str(name)
+    raise InputError(f"the solver {given} is not installed")
+
+
+def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> Attempt:
+    """PuLP's own steps, taken one by one so that the clock and Ctrl-C come in between."""
+    solver = pulp.HiGHS(msg=False, gapRel=gap, **SETTINGS)
+    solver.createAndConfigureSolver(program.problem)
+    solver.buildSolverModel(program.problem)
+    if deadline.expired:
+        return Attempt()
+    highs = program.problem.solverModel
+    highs.setOptionValue("time_limit", deadline.remaining)
+    stop_when(highs, lambda _bound: deadline.expired, is_mip=True)
+    solver.callSolver(program.problem)
+    _, state = solver.findSolutionValues(program.problem)
+    if state == pulp.LpSolutionInfeasible:
+        return Attempt(NO_PLAN, -math.inf, finished=True)
+    if state != pulp.LpSolutionOptimal and not deadline.expired:
+        raise SolverError(f"HiGHS stopped: {highs.modelStatusToString(highs.getModelStatus())}")
+    info = highs.getInfo()
+    has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    plan = program.schedule() if has_solution else NO_PLAN
+    # PuLP hands HiGHS the negated objective.
+    return Attempt(plan, -info.mip_dual_bound, state == pulp.LpSolutionOptimal)
+
+
+def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> Attempt:
+    """PuLP reports no bound, so only a finished search proves anything."""
+    problem = program.problem
+    limit = None if math.isinf(deadline.remaining) else math.ceil(deadline.remaining)
+    try:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            problem.solve(_without_gap(name, limit))
+    except pulp.PulpSolverError as error:
+        if deadline.expired:
+            return Attempt()
+        raise SolverError(f"the solver {name} failed: {' '.join(str(error).split())}") from error
+    # Some of PuLP's interfaces report a search that was stopped as optimal or infeasible.
+    finished = not deadline.expired
+    if problem.status == pulp.LpStatusInfeasible and finished:
+        return Attempt(NO_PLAN, -math.inf, finished=True)
+    if problem.sol_status == pulp.LpSolutionOptimal and finished:
+        return Attempt(program.schedule(), pulp.value(problem.objective), finished=True)
+    has_solution = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+    return Attempt(program.schedule() if has_solution else NO_PLAN)
+
+
+def _without_gap(name: str, limit: int | None) -> Any:
+    try:
+        return pulp.getSolver(name, msg=False, timeLimit=limit, gapRel=0)
+    except TypeError:  # Such as GLPK, which has no gap to switch off.
+        return pulp.getSolver(name, msg=False, timeLimit=limit)

@@ -1,0 +1,78 @@
+"""The dimensions and units of the integer program, whichever library builds it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.dominance import affordable_options, useful_options
+from wsnlife.core.errors import UnsupportedError
+from wsnlife.core.options import Options, keep_options
+from wsnlife.core.rounds import SLACK
+
+MAX_SIZE = 6_000_000
+"""In coefficients, with a variable or a row counted as several. It takes about 1 GB to solve."""
+
+CONTINUOUS_WEIGHT = 1e3
+"""The objective of a lifetime of one unit, which keeps absolute tolerances far below the gap."""
+
+# A draw is capped here for the solver's sake. That only relaxes the program.
+_HEAVIEST_DRAW = 1e8
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Slots that are rounds, or in continuous time slots of free duration."""
+
+    options: Options
+    rounds: bool
+    ceiling: float
+    """An upper bound on the lifetime."""
+    round_length: float = 1.0
+
+    @property
+    def unit(self) -> float:
+        """The time that a slot lasts at most, and that the program counts as 1."""
+        return self.round_length if self.rounds else self.ceiling
+
+    @property
+    def weight(self) -> float:
+        return 1.0 if self.rounds else CONTINUOUS_WEIGHT
+
+    @property
+    def slot_count(self) -> int:
+        """A basic solution of the packing LP has at most one cover per sensor."""
+        if self.rounds:
+            return round(self.ceiling / self.round_length)
+        return int(np.count_nonzero(np.diff(self.options.option_start)))
+
+    def energy(self) -> tuple[Floats, Floats]:
+        """Each option's draw per unit and each sensor's allowance, in figures near 1."""
+        options = self.options
+        draw = options.power * self.unit
+        if not self.rounds:
+            share = np.minimum(draw / options.battery[options.sensor], _HEAVIEST_DRAW)
+            return share, np.ones(len(options.battery))
+        least = np.full(len(options.battery), np.inf)
+        np.minimum.at(least, options.sensor, draw)
+        return draw / least[options.sensor], options.battery * SLACK / least
+
+    def check_size(self) -> None:
+        options = self.options
+        items = len(options.power) + len(options.battery) + len(options.demand)
+        per_slot = 400 + len(options.targets) + 12 * (items + len(options.links))
+        size = per_slot * self.slot_count * (1 if self.rounds else 2)
+        if size > MAX_SIZE:
+            raise UnsupportedError(
+                f"the integer program would have {self.slot_count:,} slots of "
+                f"{len(options.power):,} (sensor, level) pairs, which is too large to build: "
+                "use the method colgen"
+            )
+
+
+def usable_options(
+    options: Options, round_length: float | None, plain: bool = False
+) -> tuple[Options, Indices]:
+    """The options worth a variable, and their indices in `options`. `plain` keeps dominated ones."""
+    kept = (affordable_options if plain else useful_options)(options, round_length)
+    return keep_options(options, kept), indices(np.flatnonzero(kept))

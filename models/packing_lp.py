@@ -1,0 +1,45 @@
+"""The method `packing-lp`: the packing LP over all minimal covers, or over a given pool."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from wsnlife.core.parameters import parameter
+from wsnlife.core.task import Outcome, Task
+from wsnlife.models.greedy import payable
+from wsnlife.models.layout import usable_options
+from wsnlife.models.minimal_covers import minimal_covers
+from wsnlife.models.packing import pack
+from wsnlife.models.pool import plain_item, pool_covers
+
+
+@dataclass(frozen=True)
+class Parameters:
+    pool: tuple[Any, ...] = parameter(
+        (), "Covers, or result files, to use in place of all minimal covers; proves no bound"
+    )
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pool", tuple(map(plain_item, self.pool)))
+
+
+def run(task: Task, parameters: Parameters) -> Outcome:
+    step = task.whole_round
+    if parameters.pool:
+        options, original, covers = pool_covers(task.instance, task.options, parameters.pool, step)
+    else:
+        options, original = usable_options(task.options, step)
+        covers, is_complete = minimal_covers(options, task.deadline)
+        if not is_complete:
+            covers, durations = payable(options, covers, [math.inf] * len(covers), step)
+            found = [original[cover] for cover in covers]
+            return Outcome(covers=found, durations=durations, cut_short=True)
+    packing = pack(options, covers, step, task.deadline, task.gap)
+    return Outcome(
+        covers=[original[cover] for cover in packing.covers],
+        durations=packing.durations,
+        upper_bound=math.inf if parameters.pool else packing.upper_bound,
+        prices=None if parameters.pool else packing.prices,
+        cut_short=not packing.finished,
+        statistics={"candidate_covers": len(covers)},
+    )

@@ -1,0 +1,116 @@
+"""The AR-SC integer program in PuLP.
+
+It shares no constraint with the Pyomo model, so that each checks the other. Its flow runs the
+other way, from each awake sensor to a sink, and is limited link by link.
+"""
+
+from typing import Any
+
+import numpy as np
+import pulp
+
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.options import neighbours_of, sensor_options, watchers_of
+from wsnlife.models.layout import Layout
+
+
+class PulpProgram:
+    """Call `add_slot` once per slot, then `close`."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.options = layout, layout.options
+        self.problem = pulp.LpProblem("lifetime", pulp.LpMaximize)
+        self._own = {
+            sensor: sensor_options(self.options, sensor)
+            for sensor in sorted(set(self.options.sensor.tolist()))
+        }
+        self._draw, self._allowance = (figures.tolist() for figures in layout.energy())
+        self._picks: list[list[Any]] = []
+        self._lengths: list[Any] = []
+        self._spent: list[list[Any]] = []
+        self._variable_count = 0
+
+    def add_slot(self) -> None:
+        used = self._variable("used", 1, True, low=0 if self.layout.rounds else 1)
+        picks = [self._variable("pick", 1, True) for _ in self._draw]
+        awake = self._add_sensing(picks, used, is_whole=True)
+        if self.options.has_radio:
+            self._add_routing(awake, used)
+        length, spent = (used, picks) if self.layout.rounds else self._add_timing(picks)
+        if self._lengths:
+            self.problem += length <= self._lengths[-1]
+        self._picks.append(picks)
+        self._lengths.append(length)
+        self._spent.append(spent)
+
+    def close(self) -> None:
+        for sensor, own in self._own.items():
+            terms = [(spent[at], self._draw[at]) for spent in self._spent for at in own]
+            self.problem += pulp.LpAffineExpression(terms) <= self._allowance[sensor]
+        if not self.layout.rounds:
+            self.problem += pulp.lpSum(self._lengths) <= 1
+        self.problem.setObjective(self.layout.weight * pulp.lpSum(self._lengths))
+
+    def schedule(self) -> tuple[list[Indices], Floats]:
+        covers = [
+            indices([at for at, pick in enumerate(picks) if (pick.varValue or 0) > 0.5])
+            for picks in self._picks
+        ]
+        lengths = np.array([length.varValue or 0.0 for length in self._lengths])
+        return covers, lengths * self.layout.unit
+
+    def _variable(self, stem: str, high: float, is_whole: bool = False, low: float = 0) -> Any:
+        self._variable_count += 1
+        kind = pulp.LpInteger if is_whole else pulp.LpContinuous
+        return self.problem.add_variable(f"{stem}_{self._variable_count}", low, high, kind)
+
+    def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
+        """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""
+        options = self.options
+        awake = {sensor: _total(amounts, own) for sensor, own in self._own.items()}
+        for amount in awake.values():
+            self.problem += amount <= whole
+        spare = len(options.demand) - options.required
+        missed = [self._variable("missed", 1, is_whole) if spare else 0 for _ in options.demand]
+        for target, demand in enumerate(options.demand.tolist()):
+            watching = _total(amounts, watchers_of(options, target).tolist())
+            self.problem += watching >= demand * (whole - missed[target])
+        if spare:
+            self.problem += pulp.lpSum(missed) <= spare * whole
+        return awake
+
+    def _add_routing(self, awake: dict[int, Any], used: Any) -> None:
+        options, capacity = self.options, len(awake)
+        surplus = {sensor: amount.copy() for sensor, amount in awake.items()}
+        for sensor in awake:
+            for other in neighbours_of(options, sensor).tolist():
+                if other in awake:
+                    sent = self._variable("sent", capacity)
+                    self.problem += sent <= capacity * awake[sensor]
+                    surplus[sensor] -= sent
+                    surplus[other] += sent
+        base = len(options.battery)
+        if options.has_base:
+            sinks = {at: awake[at] for at in neighbours_of(options, base).tolist() if at in awake}
+        else:
+            sinks = {sensor: self._variable("sink", 1, True) for sensor in awake}
+            self.problem += pulp.lpSum(sinks.values()) == used
+            for sensor, is_sink in sinks.items():
+                self.problem += is_sink <= awake[sensor]
+        for sensor, kept in surplus.items():
+            self.problem += kept <= capacity * sinks.get(sensor, 0)
+
+    def _add_timing(self, picks: list[Any]) -> tuple[Any, list[Any]]:
+        """The slot's length, and its product with each pick."""
+        longest = 1 / (len(self._lengths) + 1)
+        length = self._variable("length", longest)
+        spent = [self._variable("spent", longest) for _ in picks]
+        for time, pick, draw in zip(spent, picks, self._draw, strict=True):
+            self.problem += time <= min(longest, 1 / draw) * pick
+        for sensor, time in self._add_sensing(spent, length, is_whole=False).items():
+            self.problem += time >= length - longest * (1 - _total(picks, self._own[sensor]))
+        return length, spent
+
+
+def _total(variables: list[Any], chosen: range | list[int]) -> Any:
+    return pulp.LpAffineExpression([(variables[at], 1) for at in chosen])

@@ -1,0 +1,135 @@
+"""Connectivity as a flow: the base, or a chosen root, sends one unit to each node that is on."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
+from wsnlife.core.options import Options, keep_options, watchers_of
+from wsnlife.core.reachability import radio_parts
+from wsnlife.core.routing import next_hops
+
+
+class Network(NamedTuple):
+    """The graph that carries the flow. A node is one or more sensors that wake together."""
+
+    node_of: list[int]
+    """By sensor: the number from 1 of its node's first sensor, or 0 for the base's node."""
+    neighbours: dict[int, list[int]]
+    """Of each node but the base's."""
+    entries: list[int]
+    """Where flow may come in: the base's neighbours, or else the nodes that may be the root."""
+    has_base: bool
+
+
+def network_of(options: Options, is_free: Flags | None = None) -> Network | None:
+    """None without a radio. Linked sensors that cost nothing, by `is_free`, become one node."""
+    if not options.has_radio:
+        return None
+    base = len(options.battery)
+    node_of = np.append(np.arange(1, base + 1), 0)
+    if is_free is not None:
+        part = radio_parts(keep_options(options, is_free[options.sensor]))
+        first = np.full(base + 1, base + 1)
+        np.minimum.at(first, part, node_of)
+        node_of = first[part]
+    is_alive = np.append(np.diff(options.option_start) > 0, options.has_base)
+    tails, heads = row_of_entries(options.link_start), options.links
+    kept = is_alive[tails] & is_alive[heads] & (node_of[tails] != node_of[heads])
+    neighbours: dict[int, list[int]] = {node: [] for node in [0, *node_of[is_alive].tolist()]}
+    arcs = np.column_stack((node_of[tails[kept]], node_of[heads[kept]]))
+    for tail, head in np.unique(arcs, axis=0).tolist():
+        if head != 0:
+            neighbours[tail].append(head)
+    entries = neighbours.pop(0)
+    if not options.has_base:
+        entries = np.unique(node_of[_possible_roots(options)]).tolist()
+    return Network(node_of[:-1].tolist(), neighbours, entries, options.has_base)
+
+
+def add_connection(
+    block: Any, network: Network, awake_by_sensor: Mapping[int, Any], kind: dict[str, Any]
+) -> None:
+    arcs = [(tail, head) for tail, heads in network.neighbours.items() for head in heads]
+    most = len(network.neighbours) * kind["bounds"][1]
+    block.on = pyo.Var(list(network.neighbours), **kind)
+    block.flow = pyo.Var(arcs + [(0, node) for node in network.entries], bounds=(0, most))
+    wake_nodes(block, network, awake_by_sensor)
+    if not network.has_base:
+        choose_root(block, network, kind)
+    elif all(network.node_of[sensor] != 0 for sensor in awake_by_sensor):
+        reach_base(block, network)
+    carry_flow(block, network)
+    have_a_neighbour(block, network)
+
+
+def wake_nodes(block: Any, network: Network, awake_by_sensor: Mapping[int, Any]) -> None:
+    block.wake = pyo.ConstraintList()
+    for sensor, is_awake in awake_by_sensor.items():
+        node = network.node_of[sensor]
+        block.wake.add(is_awake - (block.on[node] if node else block.extent) == 0)
+
+
+def choose_root(block: Any, network: Network, kind: dict[str, Any]) -> None:
+    block.root = pyo.Var(network.entries, **kind)
+    block.one_root = pyo.Constraint(expr=pyo.quicksum(block.root.values()) - block.extent == 0)
+    block.from_root = pyo.ConstraintList()
+    for node, is_root in block.root.items():
+        block.from_root.add(block.flow[0, node] - len(network.neighbours) * is_root <= 0)
+        block.from_root.add(is_root - block.on[node] <= 0)
+
+
+def reach_base(block: Any, network: Network) -> None:
+    """Implied for one cover, but the flow alone gives the relaxation almost nothing."""
+    next_to_base = pyo.quicksum(block.on[node] for node in network.entries)
+    block.reach_base = pyo.Constraint(expr=next_to_base - block.extent >= 0)
+
+
+def carry_flow(block: Any, network: Network) -> None:
+    """Each node that is on keeps one unit, and no other receives any."""
+    block.carry = pyo.ConstraintList()
+    entries = set(network.entries)
+    for node, near in network.neighbours.items():
+        senders = [*near, 0] if node in entries else near
+        received = pyo.quicksum(block.flow[other, node] for other in senders)
+        sent = pyo.quicksum(block.flow[node, other] for other in near)
+        block.carry.add(received - len(network.neighbours) * block.on[node] <= 0)
+        block.carry.add(received - sent - block.on[node] == 0)
+
+
+def have_a_neighbour(block: Any, network: Network) -> None:
+    """Implied too: a node that is on has a neighbour on, unless the flow comes in there."""
+    block.neighbour = pyo.ConstraintList()
+    entries = set(network.entries)
+    for node, near in network.neighbours.items():
+        support = pyo.quicksum(block.on[other] for other in near)
+        if node not in entries:
+            block.neighbour.add(support - block.on[node] >= 0)
+        elif not network.has_base:
+            block.neighbour.add(support + block.root[node] - block.on[node] >= 0)
+
+
+def write_connection(
+    block: Any, options: Options, network: Network, awake: Indices, extent: float
+) -> None:
+    """Route the flow along a tree of the awake sensors. Each must be a node of its own."""
+    node_of = [*network.node_of, 0]
+    root_first = sorted(awake.tolist(), key=lambda at: node_of[at] not in network.entries)
+    hops = next_hops(options, indices(root_first))
+    if not network.has_base:
+        block.root[node_of[root_first[0]]].set_value(extent, skip_validation=True)
+        hops = {root_first[0]: len(network.node_of), **hops}
+    load = dict.fromkeys([*hops, len(network.node_of)], extent)
+    for sensor, hop in reversed(hops.items()):
+        load[hop] += load[sensor]
+        block.on[node_of[sensor]].set_value(extent, skip_validation=True)
+        block.flow[node_of[hop], node_of[sensor]].set_value(load[sensor], skip_validation=True)
+
+
+def _possible_roots(options: Options) -> Indices:
+    """Every cover holds a watcher of one of any `spare + 1` targets, so take the rarest."""
+    spare = len(options.demand) - options.required
+    rarest = np.argsort(np.diff(options.watcher_start), kind="stable")[: spare + 1]
+    return options.sensor[np.concatenate([watchers_of(options, target) for target in rarest])]

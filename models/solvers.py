@@ -1,0 +1,58 @@
+"""Solves a Pyomo model with the solver that the user names."""
+
+import math
+from typing import Any
+
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.errors import InputError, SolverError
+from wsnlife.core.parameters import suggestion
+from wsnlife.models.highs import Answer, sign_of, solve_with_highs
+
+DEFAULT_SOLVER = "highs"
+
+
+def check_solver(name: str) -> None:
+    """Refuse a solver that Pyomo does not know or cannot find, before any model is built."""
+    if name.lower() == DEFAULT_SOLVER:
+        return
+    from pyomo.environ import SolverFactory
+
+    if name.lower() not in SolverFactory:
+        raise InputError(f"Pyomo has no solver {name}{suggestion(name, SolverFactory)}")
+    if not SolverFactory(name.lower()).available(exception_flag=False):
+        raise InputError(f"the solver {name} is not installed")
+
+
+def solve_model(
+    model: Any, deadline: Deadline, solver: str, *, gap: float = 0.0, warm: bool = False
+) -> Answer:
+    """Only HiGHS takes the gap and the warm start, and proves a bound before it has finished."""
+    if solver.lower() == DEFAULT_SOLVER:
+        return solve_with_highs(model, deadline, gap=gap, warm=warm)
+    from pyomo.environ import SolutionStatus, SolverFactory, TerminationCondition
+
+    sign = sign_of(model)
+    nothing = Answer(bound=-sign * math.inf)
+    if deadline.expired:
+        return nothing
+    limit = {} if math.isinf(deadline.remaining) else {"timelimit": math.ceil(deadline.remaining)}
+    try:
+        report = SolverFactory(solver.lower()).solve(model, load_solutions=False, **limit)
+    except Exception as error:  # Each of Pyomo's interfaces has its own errors.
+        if deadline.expired:
+            return nothing
+        raise SolverError(f"the solver {solver} failed: {' '.join(str(error).split())}") from error
+    ending = report.solver.termination_condition
+    if ending == TerminationCondition.infeasible and not deadline.expired:
+        return Answer(bound=sign * math.inf, finished=True)
+    if len(report.solution) == 0 or ending == TerminationCondition.intermediateNonInteger:
+        return nothing
+    finished = ending == TerminationCondition.optimal
+    report.solver.status, report.solution(0).status = "ok", SolutionStatus.feasible
+    model.solutions.load_from(report, default_variable_value=0.0)
+    if not finished:
+        return Answer(bound=nothing.bound, has_solution=True)
+    # "Optimal" allows the solver's default gap, so take the weakest figure that it reports.
+    figures = model.objective(), report.problem.lower_bound, report.problem.upper_bound
+    bound = min(sign * value for value in figures if value is not None and math.isfinite(value))
+    return Answer(bound=sign * bound, has_solution=True, finished=True)
