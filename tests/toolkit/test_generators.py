@@ -155,6 +155,7 @@ def test_the_set_up_of_lu_links_all_its_sensors():
         ("dense-100", {"sensors": 10**6, "targets": 10**6}, "past the limit"),
     ],
 )
-def test_a_bad_request_is_refused(preset, overrides, message):
+def test_a_bad_request_is_refused(monkeypatch, preset, overrides, message):
+    monkeypatch.setattr("wsnlife.generators._PATIENCE", 0)
     with pytest.raises(wsnlife.InputError, match=message):
         wsnlife.generate(preset, **overrides)

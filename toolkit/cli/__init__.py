@@ -54,7 +54,9 @@ def _application(words: list[str]) -> typer.Typer:
         rich_markup_mode=None,  # Importing Rich would double the time that --help takes.
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
-    application.callback(invoke_without_command=True)(_root)
+    if not words or words[0] not in COMMANDS:
+        # Parsing even this one option makes Typer import Pydantic, which would slow all --help.
+        application.callback(invoke_without_command=True)(_root)
     chosen = next((word for word in words if not word.startswith("-")), None)
     for name, summary in COMMANDS.items():
         # The other commands are only ever listed, so their modules stay unloaded.

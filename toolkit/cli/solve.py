@@ -1,13 +1,11 @@
 """`wsnlife solve`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
 from wsnlife.cli import options, terminal
 from wsnlife.cli.reading import reads_instance
-from wsnlife.core.errors import InputError
 
 if TYPE_CHECKING:
     from wsnlife.core.instance import Instance
@@ -15,7 +13,6 @@ if TYPE_CHECKING:
 
 @reads_instance
 def command(
-    context: typer.Context,
     instance: "Instance",
     method: options.Method = "colgen",
     rounds: options.Rounds = False,
@@ -35,11 +32,12 @@ def command(
     from wsnlife.cli.summary import print_summary
     from wsnlife.core.deadline import Deadline
     from wsnlife.formats.files import write
+    from wsnlife.formats.output import check_writable
     from wsnlife.solving import solve
 
     parameters = options.parse_settings(settings)
     if output is not None:
-        _check_output(output, [context.params["file"], context.params["targets"]])
+        check_writable(output)
     with live_bounds() as on_iteration:
         result = solve(
             instance,
@@ -66,12 +64,3 @@ def command(
         raise typer.Exit(terminal.INTERRUPTED)
     if not result.schedule:
         raise typer.Exit(terminal.FAILED)
-
-
-def _check_output(output: Path, inputs: list[str | Path | None]) -> None:
-    from wsnlife.formats.output import check_writable
-
-    check_writable(output)
-    for path in map(Path, filter(None, inputs)):
-        if output.is_file() and path.is_file() and output.samefile(path):
-            raise InputError(f"{output}: the result would overwrite this input")

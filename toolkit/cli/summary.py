@@ -70,8 +70,8 @@ def _rows(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     yield "covers", _covers(result)
     if result.bottleneck is not None:
         yield from _limits(instance, result, result.bottleneck)
-    if result.statistics:
-        counts = (f"{name} {figure(value, 7)}" for name, value in result.statistics.items())
+    counts = [f"{name} {figure(value, 7)}" for name, value in result.statistics.items() if value]
+    if counts:
         yield "counts", printable(", ".join(counts).replace("_", " "))
 
 
