@@ -24,6 +24,7 @@ COMMANDS = {
     "methods": "List the methods and their parameters.",
     "schema": "Print the JSON Schema of an instance or a result.",
 }
+_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -31,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
         with terminal.showing_messages():
-            status = _application(words)(words, prog_name="wsnlife", standalone_mode=False)
+            status = _dispatch(words)
         sys.stdout.flush()
     except KeyboardInterrupt:
         return terminal.INTERRUPTED
@@ -47,22 +48,27 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status if isinstance(status, int) else 0
 
 
-def _application(words: list[str]) -> typer.Typer:
+def _dispatch(words: list[str]) -> object:
     application = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,  # Importing Rich would double the time that --help takes.
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+        context_settings=_SETTINGS,
     )
-    if not words or words[0] not in COMMANDS:
-        # Parsing even this one option makes Typer import Pydantic, which would slow all --help.
-        application.callback(invoke_without_command=True)(_root)
-    chosen = next((word for word in words if not word.startswith("-")), None)
+    # A command runs as a program of its own, and the others stay unloaded. Passing through a group
+    # would also make Typer import Pydantic before it could show the command's help.
+    if words and words[0] in COMMANDS:
+        command = importlib.import_module(f"wsnlife.cli.{words[0]}").command
+        application.command(context_settings=_SETTINGS)(command)
+        return application(words[1:], prog_name=f"wsnlife {words[0]}", standalone_mode=False)
+    application.callback(invoke_without_command=True)(_root)
     for name, summary in COMMANDS.items():
-        # The other commands are only ever listed, so their modules stay unloaded.
-        module = importlib.import_module(f"wsnlife.cli.{name}") if name == chosen else None
-        application.command(name, short_help=summary)(module.command if module else lambda: None)
-    return application
+        application.command(name, short_help=summary)(_misplaced)
+    return application(words, prog_name="wsnlife", standalone_mode=False)
+
+
+def _misplaced() -> None:
+    raise InputError("the command must come first")
 
 
 def _root(

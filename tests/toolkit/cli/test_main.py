@@ -37,6 +37,7 @@ def test_no_help_imports_a_heavy_library():
     [
         (["slove"], "Did you mean 'solve'"),
         (["solve"], "FILE"),
+        (["--", "solve"], "must come first"),
         (["solve", "absent.json"], "absent.json"),
         (["solve", CARDEI.path, "--round"], "--rounds"),
         (["solve", CARDEI.path, "--seed", "one"], "--seed"),
@@ -88,7 +89,7 @@ def test_a_developer_can_ask_for_the_traceback(run, monkeypatch):
         run("solve", "absent.json")
 
 
-@pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["generate", "dense-100"]])
+@pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["generate", "khan-p4"]])
 def test_a_closed_pipe_is_silent(arguments):
     reading, writing = os.pipe()
     os.close(reading)
