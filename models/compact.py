@@ -2,32 +2,26 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.errors import SolverError
 from wsnlife.core.min_target import Bound
 from wsnlife.core.options import Options
-from wsnlife.core.result import OPTIMAL_GAP, relative_gap
+from wsnlife.core.result import relative_gap
 from wsnlife.core.task import Outcome, Task
 from wsnlife.models.cheapest_cover import cheapest_cover
-from wsnlife.models.greedy import payable
+from wsnlife.models.greedy import NO_PLAN, Plan, payable
 from wsnlife.models.layout import Layout
 from wsnlife.models.packing import pack
 from wsnlife.models.rules import Selection
 
-Plan = tuple[list[Indices], Floats]
-"""Covers and their durations."""
+CONTINUOUS_NODES = 50
+"""Branching on slots of free duration rarely closes a gap that this many nodes leave open."""
 
-NO_PLAN: Plan = [], np.zeros(0)
-
-# What a solver's bound may be off by, in the program's unit of time.
-_CONTINUOUS_DOUBT, _ROUNDS_DOUBT = 2e-8, 1e-6
-_POLISH_SECONDS = 0.3
+_CLOSED = 1e-8
 
 
 class Attempt(NamedTuple):
@@ -35,8 +29,6 @@ class Attempt(NamedTuple):
 
     plan: Plan = NO_PLAN
     objective_bound: float = math.inf
-    """Minus infinity if the program is infeasible."""
-    finished: bool = False
 
 
 def solve_compact(
@@ -45,72 +37,81 @@ def solve_compact(
     original: Indices,
     known: Bound,
     start: Plan,
-    attempt: Callable[[Layout, Plan], Attempt],
+    attempt: Callable[[Deadline], Attempt],
 ) -> Outcome:
     """Improve on a `known` bound and a `start`. `original` numbers the layout's options."""
-    plan, bound, finished = start, known.value, True
-    while relative_gap(plan[1].sum(), bound) > max(task.gap, 1e-9):
-        layout = replace(layout, ceiling=bound)
-        found = attempt(layout, plan)
-        plan = max(plan, _made_safe(task, layout, found.plan), key=lambda each: each[1].sum())
-        bound, finished = min(bound, _proven(layout, found)), found.finished
-        # Tolerances are relative to the ceiling, so solve again if that proved far too high.
-        if task.rounds or not finished or bound > layout.ceiling / 10:
-            break
-    prices: Floats | None = known.prices
-    if bound < known.value * (1 - 1e-7):
-        prices = None
-        if not task.rounds and bound > 0 and relative_gap(plan[1].sum(), bound) <= OPTIMAL_GAP:
-            bound, prices = _certified(layout.options, plan[0], bound, task.deadline)
+    plan, bound, statistics = start, known, {}
+    goal = max(task.gap, _CLOSED)
+    if relative_gap(plan.lifetime, bound.value) > goal:
+        found = attempt(task.deadline if task.rounds else _FirstHalf(task.deadline))
+        own = payable(layout.options, *_true_covers(layout.options, found.plan), task.whole_round)
+        plan = max(own, plan, key=lambda each: each.lifetime)
+        statistics["program_lifetime"] = own.lifetime
+        # The empty schedule is a solution, so a report of "infeasible" proves nothing either.
+        if math.isfinite(found.objective_bound):
+            units = found.objective_bound / layout.weight
+            proven = (math.floor(units + 1e-6) if task.rounds else units) * layout.unit
+            statistics["program_bound"] = proven
+            if task.rounds:
+                bound = bound._replace(value=min(bound.value, proven))
+    if not task.rounds:
+        plan, bound = _priced(layout.options, plan, bound, goal, task.deadline)
     return Outcome(
-        covers=[original[cover] for cover in plan[0]],
-        durations=plan[1],
-        upper_bound=bound if prices is not known.prices or task.rounds else known.value,
-        prices=prices,
-        cut_short=not finished and task.deadline.expired,
+        covers=[original[cover] for cover in plan.covers],
+        durations=plan.durations,
+        upper_bound=bound.value,
+        prices=bound.prices,
+        cut_short=task.deadline.expired,
+        statistics=statistics,
     )
 
 
-def _proven(layout: Layout, found: Attempt) -> float:
-    units = found.objective_bound / layout.weight
-    if layout.rounds:  # The empty schedule is a solution, so "infeasible" proves nothing.
-        return float(np.floor(units + _ROUNDS_DOUBT)) * layout.unit if units > -1 else math.inf
-    return max(0.0, units + _CONTINUOUS_DOUBT) * layout.unit
+class _FirstHalf(Deadline):
+    """Half of the time that is left."""
+
+    def __init__(self, whole: Deadline) -> None:
+        super().__init__(whole.remaining / 2)
+        self._whole = whole
+
+    @property
+    def remaining(self) -> float:
+        return min(super().remaining, self._whole.remaining)
 
 
-def _made_safe(task: Task, layout: Layout, plan: Plan) -> Plan:
-    """Keep the true covers, without their idle sensors, for times that the batteries can pay."""
-    selection = Selection(layout.options)
-    covers, wanted = [], []
+def _true_covers(options: Options, plan: Plan) -> Plan:
+    """The slots that hold a cover, without their idle sensors."""
+    selection = Selection(options)
+    covers, durations = [], []
     for cover, duration in zip(*plan, strict=True):
-        is_single = len(set(layout.options.sensor[cover])) == len(cover)
-        selection.reset(cover.tolist() if is_single else ())
+        is_one_level_each = len(set(options.sensor[cover])) == len(cover)
+        selection.reset(cover.tolist() if is_one_level_each else ())
         if selection.is_cover:
             for sensor in list(selection.chosen):
                 selection.lighten(sensor)
-            covers.append(np.array(sorted(selection.chosen.values()), dtype=np.int32))
-            wanted.append(duration)
-    if task.rounds:
-        return payable(layout.options, covers, wanted, task.round_length)
-    packing = pack(layout.options, covers, None, Deadline(_POLISH_SECONDS))
-    return packing.covers, packing.durations
+            covers.append(indices(sorted(selection.chosen.values())))
+            durations.append(duration)
+    return Plan(covers, np.array(durations))
 
 
-def _certified(
-    options: Options, covers: list[Indices], bound: float, deadline: Deadline
-) -> tuple[float, Floats | None]:
-    """Branch and bound leaves no prices, so find some for its bound by pricing from its covers."""
-    pool = list(covers)
-    while True:
+def _priced(
+    options: Options, plan: Plan, bound: Bound, goal: float, deadline: Deadline
+) -> tuple[Plan, Bound]:
+    """Prove a continuous bound by prices, adding any cover that they show to be missing.
+
+    Branch and bound leaves no certificate, and with free durations it is too weak to rely on.
+    """
+    pool = list(plan.covers)
+    while relative_gap(plan.lifetime, bound.value) > goal and not deadline.expired:
         packing = pack(options, pool, None, deadline)
-        if packing.durations.sum() > bound * (1 + OPTIMAL_GAP):
-            raise SolverError(f"the solver's bound of {bound:g} is below a valid schedule")
-        if packing.prices is None:
-            return bound, None
-        costs = packing.prices[options.sensor] * options.power
+        plan = max(packing.plan, plan, key=lambda each: each.lifetime)
+        if relative_gap(plan.lifetime, bound.value) <= goal:
+            break
+        prices = np.zeros(len(options.battery)) if packing.prices is None else packing.prices
+        costs = prices[options.sensor] * options.power
         cover, least = cheapest_cover(options, costs, deadline)
-        if least >= 1 - 1e-8:
-            return packing.upper_bound / min(least, 1.0), packing.prices
-        if cover is None or costs[cover].sum() >= 1 - 1e-9:
-            return bound, None
+        if least > 0 and (value := float(options.battery @ prices) / least) < bound.value:
+            bound = Bound(value, prices)
+        if cover is None or costs[cover].sum() >= 1 - _CLOSED / 10:
+            break
         pool.append(cover)
+    return plan, bound

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,20 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
 from wsnlife.core.rounds import SLACK
 from wsnlife.models.rules import Selection
+
+
+class Plan(NamedTuple):
+    """A schedule in terms of options."""
+
+    covers: list[Indices]
+    durations: Floats
+
+    @property
+    def lifetime(self) -> float:
+        return float(self.durations.sum())
+
+
+NO_PLAN = Plan([], np.zeros(0))
 
 
 class Batteries:
@@ -40,20 +55,18 @@ def payable(
     covers: Sequence[Indices],
     wanted: Iterable[float],
     round_length: float | None,
-) -> tuple[list[Indices], Floats]:
-    """The schedule with equal covers merged, and cut back wherever a solver's tolerance overdrew."""
+) -> Plan:
+    """The schedule with equal covers merged, and cut back where a solver's tolerance overdrew."""
     batteries = Batteries(options, round_length)
     merged: dict[tuple[int, ...], float] = {}
     for cover, duration in zip(covers, wanted, strict=True):
         if duration > 0 and (paid := batteries.run(cover, duration)) > 0:
             key = tuple(sorted(cover.tolist()))
             merged[key] = merged.get(key, 0.0) + paid
-    return [indices(cover) for cover in merged], np.array(list(merged.values()))
+    return Plan([indices(cover) for cover in merged], np.array(list(merged.values())))
 
 
-def greedy_schedule(
-    options: Options, round_length: float | None, deadline: Deadline
-) -> tuple[list[Indices], Floats]:
+def greedy_schedule(options: Options, round_length: float | None, deadline: Deadline) -> Plan:
     """Wake every sensor, rest the weakest ones that can be spared, run that cover, and repeat."""
     selection, batteries = Selection(options), Batteries(options, round_length)
     covers, durations = [], []

@@ -1,12 +1,13 @@
 """The method `ip`: the AR-SC integer program in Pyomo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from wsnlife.core.deadline import Deadline
 from wsnlife.core.parameters import parameter
 from wsnlife.core.task import Outcome, Task
 from wsnlife.models import program
-from wsnlife.models.compact import NO_PLAN, Attempt, Plan, solve_compact
-from wsnlife.models.greedy import greedy_schedule
+from wsnlife.models.compact import CONTINUOUS_NODES, Attempt, solve_compact
+from wsnlife.models.greedy import NO_PLAN, greedy_schedule
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.relaxation import aggregated_bound
 from wsnlife.models.solvers import DEFAULT_SOLVER, check_solver, solve_model
@@ -27,16 +28,23 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     if not parameters.plain:
         start = greedy_schedule(options, task.whole_round, task.deadline)
         known = min(known, aggregated_bound(layout, task.deadline), key=lambda bound: bound.value)
+        layout = replace(layout, ceiling=known.value)
 
-    def attempt(layout: Layout, start: Plan) -> Attempt:
-        model = program.build_program(layout, task.deadline, plain=parameters.plain)
+    def attempt(deadline: Deadline) -> Attempt:
+        model = program.build_program(layout, deadline, plain=parameters.plain)
         if model is None:
             return Attempt()
-        warm = bool(start[0]) and not parameters.plain
-        if warm:
-            program.write_schedule(model, layout, *start)
-        answer = solve_model(model, task.deadline, parameters.solver, gap=task.gap, warm=warm)
+        if start.covers:
+            program.write_greedy_schedule(model, layout, start)
+        answer = solve_model(
+            model,
+            deadline,
+            parameters.solver,
+            gap=task.gap,
+            warm=bool(start.covers),
+            node_limit=None if task.rounds else CONTINUOUS_NODES,
+        )
         plan = program.read_schedule(model, layout) if answer.has_solution else NO_PLAN
-        return Attempt(plan, answer.bound, answer.finished)
+        return Attempt(plan, answer.bound)
 
     return solve_compact(task, layout, original, known, start, attempt)

@@ -12,8 +12,8 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import parameter, suggestion
 from wsnlife.core.task import Outcome, Task
-from wsnlife.models.compact import NO_PLAN, Attempt, Plan, solve_compact
-from wsnlife.models.greedy import greedy_schedule
+from wsnlife.models.compact import CONTINUOUS_NODES, Attempt, solve_compact
+from wsnlife.models.greedy import NO_PLAN, greedy_schedule
 from wsnlife.models.highs import SETTINGS, stop_when
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.pulp_program import PulpProgram
@@ -32,16 +32,16 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     # PuLP cannot hand HiGHS a start, so this schedule is only what a time limit falls back on.
     fallback = greedy_schedule(options, task.whole_round, task.deadline)
 
-    def attempt(layout: Layout, _start: Plan) -> Attempt:
+    def attempt(deadline: Deadline) -> Attempt:
         program = PulpProgram(layout)
         for _ in range(layout.slot_count):
-            if task.deadline.expired:
+            if deadline.expired:
                 return Attempt()
             program.add_slot()
         program.close()
         if name == "HiGHS":
-            return _solve_with_highs(program, task.deadline, task.gap)
-        return _solve_with_other(program, task.deadline, name)
+            return _solve_with_highs(program, deadline, task.gap)
+        return _solve_with_other(program, deadline, name)
 
     return solve_compact(task, layout, original, task.min_target, fallback, attempt)
 
@@ -71,18 +71,18 @@ def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> A
         return Attempt()
     highs = program.problem.solverModel
     highs.setOptionValue("time_limit", deadline.remaining)
+    if not program.layout.rounds:
+        highs.setOptionValue("mip_max_nodes", CONTINUOUS_NODES)
     stop_when(highs, lambda _bound: deadline.expired, is_mip=True)
     solver.callSolver(program.problem)
-    _, state = solver.findSolutionValues(program.problem)
-    if state == pulp.LpSolutionInfeasible:
-        return Attempt(NO_PLAN, -math.inf, finished=True)
-    if state != pulp.LpSolutionOptimal and not deadline.expired:
-        raise SolverError(f"HiGHS stopped: {highs.modelStatusToString(highs.getModelStatus())}")
     info = highs.getInfo()
-    has_solution = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    plan = program.schedule() if has_solution else NO_PLAN
-    # PuLP hands HiGHS the negated objective.
-    return Attempt(plan, -info.mip_dual_bound, state == pulp.LpSolutionOptimal)
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Attempt()
+    # PuLP's own reading of the solution fails on a search that stopped at its node limit.
+    values = highs.getSolution().col_value
+    for variable in program.problem.variables():
+        variable.varValue = values[variable.index]
+    return Attempt(program.schedule(), -info.mip_dual_bound)  # PuLP negates the objective.
 
 
 def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> Attempt:
@@ -96,12 +96,9 @@ def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> At
         if deadline.expired:
             return Attempt()
         raise SolverError(f"the solver {name} failed: {' '.join(str(error).split())}") from error
-    # Some of PuLP's interfaces report a search that was stopped as optimal or infeasible.
-    finished = not deadline.expired
-    if problem.status == pulp.LpStatusInfeasible and finished:
-        return Attempt(NO_PLAN, -math.inf, finished=True)
-    if problem.sol_status == pulp.LpSolutionOptimal and finished:
-        return Attempt(program.schedule(), pulp.value(problem.objective), finished=True)
+    # Some of PuLP's interfaces report a search that the clock stopped as optimal.
+    if problem.sol_status == pulp.LpSolutionOptimal and not deadline.expired:
+        return Attempt(program.schedule(), pulp.value(problem.objective))
     has_solution = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
     return Attempt(program.schedule() if has_solution else NO_PLAN)
 

@@ -73,6 +73,6 @@ class Layout:
 def usable_options(
     options: Options, round_length: float | None, plain: bool = False
 ) -> tuple[Options, Indices]:
-    """The options worth a variable, and their indices in `options`. `plain` keeps dominated ones."""
+    """The options worth a variable, and their indices. `plain` keeps the dominated ones too."""
     kept = (affordable_options if plain else useful_options)(options, round_length)
     return keep_options(options, kept), indices(np.flatnonzero(kept))

@@ -11,14 +11,13 @@ from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
 from wsnlife.core.rounds import SLACK, whole_rounds
-from wsnlife.models.greedy import payable
+from wsnlife.models.greedy import NO_PLAN, Plan, payable
 from wsnlife.models.highs import solve_with_highs
 from wsnlife.models.layout import CONTINUOUS_WEIGHT
 
 
 class Packing(NamedTuple):
-    covers: list[Indices]
-    durations: Floats
+    plan: Plan
     upper_bound: float
     """On schedules made of the given covers."""
     prices: Floats | None
@@ -73,7 +72,7 @@ def pack(
 ) -> Packing:
     """The best schedule of these covers. No option may belong to an empty battery."""
     if not covers:
-        return Packing([], np.zeros(0), 0.0, None, True)
+        return Packing(NO_PLAN, 0.0, None, True)
     model, units, worth = build_packing(options, covers, round_length)
     answer = solve_with_highs(model, deadline, gap=gap)
     wanted = np.full(len(covers), math.inf)
@@ -88,7 +87,7 @@ def pack(
             prices[number - 1] = answer.duals[row] * worth / options.battery[number - 1]
         _price_every_cover(options, covers, prices)
         bound = float(options.battery @ prices)
-    return Packing(*payable(options, covers, wanted, round_length), bound, prices, answer.finished)
+    return Packing(payable(options, covers, wanted, round_length), bound, prices, answer.finished)
 
 
 def _longest_runs(options: Options, covers: Sequence[Indices]) -> Floats:

@@ -36,8 +36,8 @@ def run(task: Task, parameters: Parameters) -> Outcome:
             return Outcome(covers=found, durations=durations, cut_short=True)
     packing = pack(options, covers, step, task.deadline, task.gap)
     return Outcome(
-        covers=[original[cover] for cover in packing.covers],
-        durations=packing.durations,
+        covers=[original[cover] for cover in packing.plan.covers],
+        durations=packing.plan.durations,
         upper_bound=math.inf if parameters.pool else packing.upper_bound,
         prices=None if parameters.pool else packing.prices,
         cut_short=not packing.finished,

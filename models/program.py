@@ -4,17 +4,17 @@ The paper's `c_k` is `slot[k].extent` and its `x_ikp` is `slot[k].awake[i, p]`. 
 each slot holds a cover, and `slot[k].time` holds its duration and each option's share of it.
 """
 
-from collections.abc import Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.options import sensor_options
+from wsnlife.core.options import Options, sensor_options
 from wsnlife.models import constraints
+from wsnlife.models.greedy import Plan
 from wsnlife.models.layout import Layout
 from wsnlife.models.radio import network_of
 
@@ -25,73 +25,84 @@ def build_program(layout: Layout, deadline: Deadline, *, plain: bool) -> Any:
     model = pyo.ConcreteModel(name="lifetime")
     model.slot = pyo.Block(range(1, layout.slot_count + 1))
     draw, allowance = layout.energy()
-    for number, slot in model.slot.items():
+    for slot in model.slot.values():
         if deadline.expired:
             return None
-        used = (0, 1) if layout.rounds else (1, 1)
-        constraints.add_cover(slot, options, integral=True, extent=used, network=network)
+        constraints.add_cover(slot, options, integral=True, extent=(0, 1), network=network)
         if not layout.rounds:
-            longest = 1.0 if plain else 1 / number
             slot.time = pyo.Block()
             # The conditions hold for the times too, which is what gives the relaxation its bound.
             constraints.add_cover(
-                slot.time, options, integral=False, extent=(0, longest), network=network
+                slot.time, options, integral=False, extent=(0, 1), network=network
             )
-            run_the_chosen_cover(slot, layout, np.minimum(longest, 1 / draw), longest)
+            run_the_chosen_cover(slot, options, np.minimum(1, 1 / draw))
     timed = _timed_blocks(model, layout)
     constraints.respect_batteries(model, options, timed, draw.tolist(), allowance.tolist())
     lifetime = pyo.quicksum(block.extent for block in timed)
     model.objective = pyo.Objective(expr=layout.weight * lifetime, sense=pyo.maximize)
     if not plain:
-        longest_slots_first(model, timed)
-    if not layout.rounds:
-        model.ceiling = pyo.Constraint(expr=lifetime <= 1)
+        (used_rounds_first if layout.rounds else one_slot_per_emptied_sensor)(model, options)
     return model
 
 
-def run_the_chosen_cover(slot: Any, layout: Layout, lasts: Floats, longest: float) -> None:
+def run_the_chosen_cover(slot: Any, options: Options, lasts: Floats) -> None:
     """An option's time is the slot's duration if it is chosen, and otherwise 0."""
     chosen, times = constraints.awake_variables(slot), constraints.awake_variables(slot.time)
     slot.run = pyo.ConstraintList()
     for is_chosen, time, most in zip(chosen, times, lasts.tolist(), strict=True):
         slot.run.add(time - most * is_chosen <= 0)
-    for sensor in np.unique(layout.options.sensor).tolist():
-        own = sensor_options(layout.options, sensor)
+    for sensor in np.unique(options.sensor).tolist():
+        own = sensor_options(options, sensor)
         idle = slot.time.extent - pyo.quicksum(times[option] for option in own)
-        slot.run.add(idle + pyo.quicksum(longest * chosen[option] for option in own) <= longest)
+        slot.run.add(idle + pyo.quicksum(chosen[option] for option in own) - slot.extent <= 0)
 
 
-def longest_slots_first(model: Any, timed: list[Any]) -> None:
-    """Breaks the symmetry between slots."""
+def used_rounds_first(model: Any, _options: Options) -> None:
+    """Breaks the symmetry between rounds."""
     model.order = pyo.ConstraintList()
-    for earlier, later in pairwise(timed):
+    for earlier, later in pairwise(model.slot.values()):
         model.order.add(later.extent - earlier.extent <= 0)
 
 
-def write_schedule(
-    model: Any, layout: Layout, covers: Sequence[Indices], durations: Floats
-) -> None:
-    """Set the variables to a schedule, as a warm start."""
+def one_slot_per_emptied_sensor(model: Any, options: Options) -> None:
+    """Breaks the symmetry between slots of free duration.
+
+    The basis of an optimal schedule is not singular, so each of its covers can be matched to a
+    sensor of its own that it uses and that ends empty.
+    """
+    model.own = pyo.ConstraintList()
+    for (number, battery), slot in zip(model.battery.items(), model.slot.values(), strict=True):
+        model.own.add(battery.body - slot.extent >= 0)
+        for block in slot, slot.time:
+            awake = constraints.awake_variables(block)
+            own = pyo.quicksum(awake[option] for option in sensor_options(options, number - 1))
+            model.own.add(own - block.extent == 0)
+
+
+def write_greedy_schedule(model: Any, layout: Layout, plan: Plan) -> None:
+    """Set the variables as a warm start. In continuous time each cover must empty a sensor."""
     options, network = layout.options, network_of(layout.options)
-    order = np.argsort(-durations, kind="stable")
-    extents = durations[order] / layout.unit
+    extents = (plan.durations / layout.unit).tolist()
     if layout.rounds:
-        for slot, at in zip(
-            model.slot.values(), np.repeat(order, np.rint(extents).astype(int)), strict=False
-        ):
-            constraints.write_cover(slot, options, network, covers[at], 1.0)
+        slots = iter(model.slot.values())
+        for cover, count in zip(plan.covers, extents, strict=True):
+            for slot in islice(slots, round(count)):
+                constraints.write_cover(slot, options, network, cover, 1.0)
         return
-    for place, slot in enumerate(model.slot.values()):
-        cover = covers[order[place % len(order)]]
+    slot_of = dict(zip(np.unique(options.sensor).tolist(), model.slot.values(), strict=True))
+    spent = np.zeros(len(options.battery))
+    for cover, extent in zip(plan.covers, extents, strict=True):
+        sensors = options.sensor[cover]
+        spent[sensors] += extent * options.power[cover] / options.battery[sensors]
+        slot = slot_of[sensors[np.argmax(spent[sensors])]]
         constraints.write_cover(slot, options, network, cover, 1.0)
-        if place < len(order):
-            constraints.write_cover(slot.time, options, network, cover, float(extents[place]))
+        constraints.write_cover(slot.time, options, network, cover, extent)
 
 
-def read_schedule(model: Any, layout: Layout) -> tuple[list[Indices], Floats]:
+def read_schedule(model: Any, layout: Layout) -> Plan:
     extents = np.array([block.extent.value or 0.0 for block in _timed_blocks(model, layout)])
     covers = [constraints.read_cover(slot) for slot in model.slot.values()]
-    return covers, extents * layout.unit
+    return Plan(covers, extents * layout.unit)
 
 
 def _timed_blocks(model: Any, layout: Layout) -> list[Any]:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pulp
 
-from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.arrays import indices
 from wsnlife.core.options import neighbours_of, sensor_options, watchers_of
+from wsnlife.models.greedy import Plan
 from wsnlife.models.layout import Layout
 
 
@@ -26,43 +27,49 @@ class PulpProgram:
         }
         self._draw, self._allowance = (figures.tolist() for figures in layout.energy())
         self._picks: list[list[Any]] = []
+        self._used: list[Any] = []
         self._lengths: list[Any] = []
         self._spent: list[list[Any]] = []
         self._variable_count = 0
 
     def add_slot(self) -> None:
-        used = self._variable("used", 1, True, low=0 if self.layout.rounds else 1)
+        used = self._variable("used", 1, True)
         picks = [self._variable("pick", 1, True) for _ in self._draw]
         awake = self._add_sensing(picks, used, is_whole=True)
         if self.options.has_radio:
             self._add_routing(awake, used)
         length, spent = (used, picks) if self.layout.rounds else self._add_timing(picks)
-        if self._lengths:
-            self.problem += length <= self._lengths[-1]
+        if self.layout.rounds and self._used:
+            self.problem += used <= self._used[-1]
+        self._used.append(used)
         self._picks.append(picks)
         self._lengths.append(length)
         self._spent.append(spent)
 
     def close(self) -> None:
-        for sensor, own in self._own.items():
+        for slot, (sensor, own) in enumerate(self._own.items()):
             terms = [(spent[at], self._draw[at]) for spent in self._spent for at in own]
-            self.problem += pulp.LpAffineExpression(terms) <= self._allowance[sensor]
-        if not self.layout.rounds:
-            self.problem += pulp.lpSum(self._lengths) <= 1
+            drawn = pulp.LpAffineExpression(terms)
+            self.problem += drawn <= self._allowance[sensor]
+            if not self.layout.rounds:
+                # A basic schedule's covers each have a sensor of their own that ends empty.
+                self.problem += drawn >= self._used[slot]
+                self.problem += _total(self._picks[slot], own) == self._used[slot]
+                self.problem += _total(self._spent[slot], own) == self._lengths[slot]
         self.problem.setObjective(self.layout.weight * pulp.lpSum(self._lengths))
 
-    def schedule(self) -> tuple[list[Indices], Floats]:
+    def schedule(self) -> Plan:
         covers = [
             indices([at for at, pick in enumerate(picks) if (pick.varValue or 0) > 0.5])
             for picks in self._picks
         ]
         lengths = np.array([length.varValue or 0.0 for length in self._lengths])
-        return covers, lengths * self.layout.unit
+        return Plan(covers, lengths * self.layout.unit)
 
-    def _variable(self, stem: str, high: float, is_whole: bool = False, low: float = 0) -> Any:
+    def _variable(self, stem: str, high: float, is_whole: bool = False) -> Any:
         self._variable_count += 1
         kind = pulp.LpInteger if is_whole else pulp.LpContinuous
-        return self.problem.add_variable(f"{stem}_{self._variable_count}", low, high, kind)
+        return self.problem.add_variable(f"{stem}_{self._variable_count}", 0, high, kind)
 
     def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
         """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""
@@ -102,13 +109,12 @@ class PulpProgram:
 
     def _add_timing(self, picks: list[Any]) -> tuple[Any, list[Any]]:
         """The slot's length, and its product with each pick."""
-        longest = 1 / (len(self._lengths) + 1)
-        length = self._variable("length", longest)
-        spent = [self._variable("spent", longest) for _ in picks]
+        length = self._variable("length", 1)
+        spent = [self._variable("spent", 1) for _ in picks]
         for time, pick, draw in zip(spent, picks, self._draw, strict=True):
-            self.problem += time <= min(longest, 1 / draw) * pick
+            self.problem += time <= min(1, 1 / draw) * pick
         for sensor, time in self._add_sensing(spent, length, is_whole=False).items():
-            self.problem += time >= length - longest * (1 - _total(picks, self._own[sensor]))
+            self.problem += time >= length - 1 + _total(picks, self._own[sensor])
         return length, spent
 
 

@@ -23,12 +23,10 @@ def check_solver(name: str) -> None:
         raise InputError(f"the solver {name} is not installed")
 
 
-def solve_model(
-    model: Any, deadline: Deadline, solver: str, *, gap: float = 0.0, warm: bool = False
-) -> Answer:
-    """Only HiGHS takes the gap and the warm start, and proves a bound before it has finished."""
+def solve_model(model: Any, deadline: Deadline, solver: str, **steering: Any) -> Answer:
+    """Only HiGHS takes the `steering` of `solve_with_highs`, or proves a bound if it is stopped."""
     if solver.lower() == DEFAULT_SOLVER:
-        return solve_with_highs(model, deadline, gap=gap, warm=warm)
+        return solve_with_highs(model, deadline, **steering)
     from pyomo.environ import SolutionStatus, SolverFactory, TerminationCondition
 
     sign = sign_of(model)
