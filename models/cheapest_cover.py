@@ -11,7 +11,7 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.dominance import useful_options
 from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
 from wsnlife.models import constraints
-from wsnlife.models.highs import solve_with_highs
+from wsnlife.models.highs import LEAN, solve_with_highs
 from wsnlife.models.radio import network_of
 from wsnlife.models.rules import Selection
 
@@ -97,7 +97,7 @@ def _solve(
         if options.required <= 0:
             return CheapestCover(indices(taken), 0.0)
     model = build_cheapest_cover(options, costs[original])
-    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough)
+    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough, settings=LEAN)
     cover = None
     if answer.has_solution and not relaxed:
         cover = indices(np.sort(np.append(taken, original[constraints.read_cover(model)])))

@@ -18,9 +18,6 @@ from wsnlife.models.layout import Layout
 from wsnlife.models.packing import pack
 from wsnlife.models.rules import Selection
 
-CONTINUOUS_NODES = 50
-"""Branching on slots of free duration rarely closes a gap that this many nodes leave open."""
-
 _CLOSED = 1e-8
 
 

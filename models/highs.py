@@ -5,7 +5,7 @@ reached, and it captures the process's output. So the rows are handed to highspy
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -33,6 +33,17 @@ SETTINGS: dict[str, Any] = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_find_analytic_centre": False,
 }
+
+LEAN: dict[str, Any] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+}
+"""No searches within the search, for where the bound matters more than the incumbent."""
+
+BRIEF: dict[str, Any] = {**LEAN, "mip_pscost_minreliable": 0, "mip_max_nodes": 50}
+"""For where a long search is not worth its time. A count of nodes, unlike a clock, repeats."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,7 +85,7 @@ def solve_with_highs(
     relaxed: bool = False,
     warm: bool = False,
     enough: float | None = None,
-    node_limit: int | None = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> Answer:
     """Solve `model`, or with `relaxed` its LP relaxation.
 
@@ -88,8 +99,8 @@ def solve_with_highs(
     highs = _loaded(matrix, is_mip)
     highs.setOptionValue("mip_rel_gap", gap)
     highs.setOptionValue("time_limit", deadline.remaining)
-    if node_limit is not None:
-        highs.setOptionValue("mip_max_nodes", node_limit)
+    for name, setting in (settings or {}).items():
+        highs.setOptionValue(name, setting)
     goal = math.inf if enough is None else sign * enough
     stop_when(highs, lambda bound: deadline.expired or bound >= goal, is_mip)
     if warm:

@@ -6,8 +6,9 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.parameters import parameter
 from wsnlife.core.task import Outcome, Task
 from wsnlife.models import program
-from wsnlife.models.compact import CONTINUOUS_NODES, Attempt, solve_compact
+from wsnlife.models.compact import Attempt, solve_compact
 from wsnlife.models.greedy import NO_PLAN, greedy_schedule
+from wsnlife.models.highs import BRIEF
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.relaxation import aggregated_bound
 from wsnlife.models.solvers import DEFAULT_SOLVER, check_solver, solve_model
@@ -42,7 +43,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
             parameters.solver,
             gap=task.gap,
             warm=bool(start.covers),
-            node_limit=None if task.rounds else CONTINUOUS_NODES,
+            settings=None if task.rounds else BRIEF,
         )
         plan = program.read_schedule(model, layout) if answer.has_solution else NO_PLAN
         return Attempt(plan, answer.bound)

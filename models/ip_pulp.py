@@ -12,9 +12,9 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import parameter, suggestion
 from wsnlife.core.task import Outcome, Task
-from wsnlife.models.compact import CONTINUOUS_NODES, Attempt, solve_compact
+from wsnlife.models.compact import Attempt, solve_compact
 from wsnlife.models.greedy import NO_PLAN, greedy_schedule
-from wsnlife.models.highs import SETTINGS, stop_when
+from wsnlife.models.highs import BRIEF, SETTINGS, stop_when
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.pulp_program import PulpProgram
 
@@ -64,15 +64,14 @@ def _installed_solver(given: str) -> str:
 
 def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> Attempt:
     """PuLP's own steps, taken one by one so that the clock and Ctrl-C come in between."""
-    solver = pulp.HiGHS(msg=False, gapRel=gap, **SETTINGS)
+    settings = SETTINGS if program.layout.rounds else SETTINGS | BRIEF
+    solver = pulp.HiGHS(msg=False, gapRel=gap, **settings)
     solver.createAndConfigureSolver(program.problem)
     solver.buildSolverModel(program.problem)
     if deadline.expired:
         return Attempt()
     highs = program.problem.solverModel
     highs.setOptionValue("time_limit", deadline.remaining)
-    if not program.layout.rounds:
-        highs.setOptionValue("mip_max_nodes", CONTINUOUS_NODES)
     stop_when(highs, lambda _bound: deadline.expired, is_mip=True)
     solver.callSolver(program.problem)
     info = highs.getInfo()

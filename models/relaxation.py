@@ -12,12 +12,10 @@ from wsnlife.core.dominance import affordable_options
 from wsnlife.core.min_target import Bound
 from wsnlife.core.options import Options, keep_options
 from wsnlife.models import constraints
-from wsnlife.models.highs import solve_with_highs
+from wsnlife.models.highs import BRIEF, solve_with_highs
 from wsnlife.models.layout import Layout
 from wsnlife.models.program import build_program
 from wsnlife.models.radio import network_of
-
-_AGGREGATED_NODES = 100
 
 
 class Relaxation(NamedTuple):
@@ -64,7 +62,7 @@ def aggregated_bound(layout: Layout, deadline: Deadline) -> Bound:
     draw, allowance = layout.energy()
     constraints.respect_batteries(model, options, [model], draw.tolist(), allowance.tolist())
     model.objective = pyo.Objective(expr=layout.weight * model.extent, sense=pyo.maximize)
-    answer = solve_with_highs(model, deadline, node_limit=_AGGREGATED_NODES)
+    answer = solve_with_highs(model, deadline, settings=BRIEF)
     units = max(0.0, answer.bound / layout.weight)
     if layout.rounds and math.isfinite(units):
         units = math.floor(units + 1e-6)
