@@ -24,12 +24,14 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
     (best,) = ax.step(
         seconds, lower, where="post", color=style.BLUE, marker=dots, markevery=slice(-1)
     )
-    ax.set_xlim(left=0)
-    ax.set_ylim(0, 1.05 * result.min_target_bound or 1)
+    # The steps before the first schedule would squeeze all the others into a line.
+    first = min((lifetime for lifetime in lower if 0 < lifetime < result.lifetime), default=0.0)
+    span = max(result.min_target_bound - first, 0.01 * first) or 1
+    ax.set_ylim(max(0, first - 0.2 * span), result.min_target_bound + 0.05 * span)
     ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("seconds")
     ax.set_ylabel("lifetime")
     ax.set_title(f"Gap {result.gap:.2%} after iteration {len(steps)}", loc="left")
     entries = [("min-target bound", ceiling), ("upper bound", bound), ("best schedule", best)]
-    style.legend(ax, entries, loc="lower right")
+    style.legend(ax, entries, **style.BESIDE)
     return ax

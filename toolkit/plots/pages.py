@@ -19,6 +19,7 @@ from wsnlife.plots.studies import draw_lifetimes, plot_gaps, swept_setting
 from wsnlife.study.results import StudyResults
 
 _MOST_PANELS = 12
+_PANEL_INCHES = {1: (7, 5), 2: (5.5, 4), 3: (4.8, 3.6), 4: (5.5, 4)}
 
 
 def result_page(
@@ -38,7 +39,7 @@ def result_page(
     kinds = kinds or list(panels)
     if missing := [kind for kind in kinds if kind not in panels]:
         raise InputError(f"a plot of the {missing[0]} needs a result")
-    figure, grid = _panels(len(kinds), 2, (5.5, 4) if len(kinds) > 1 else (7, 5))
+    figure, grid = _panels(len(kinds), _PANEL_INCHES[len(kinds)])
     for kind, ax in zip(kinds, grid, strict=True):
         panels[kind](ax)
     return figure
@@ -51,8 +52,7 @@ def lifetimes_page(results: StudyResults, by: str | None = None) -> Figure:
     if math.prod(map(len, others.values())) > _MOST_PANELS:
         others = {}
     points = [dict(zip(others, one, strict=True)) for one in itertools.product(*others.values())]
-    across = 2 if len(points) == 4 else 3
-    figure, grid = _panels(len(points), across, (3.6, 3.1) if others else (6, 4.2))
+    figure, grid = _panels(len(points), (3.6, 3.1) if others else (6, 4.2))
     figure.set_figwidth(figure.get_figwidth() + 1.8)
     legends = [
         draw_lifetimes(style.axes(ax), results, by, point)
@@ -66,7 +66,7 @@ def lifetimes_page(results: StudyResults, by: str | None = None) -> Figure:
 
 
 def gaps_page(results: StudyResults) -> Figure:
-    figure, (ax,) = _panels(1, 1, (7.8, min(40, 1 + 0.4 * len(results.summary))))
+    figure, (ax,) = _panels(1, (7.8, min(40, 1 + 0.4 * len(results.summary))))
     plot_gaps(results, ax=ax)
     return figure
 
@@ -79,7 +79,8 @@ def image(figure: Figure, kind: str) -> bytes:
     return content.getvalue()
 
 
-def _panels(count: int, across: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
-    columns, rows = min(count, across), math.ceil(count / across)
+def _panels(count: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
     figure = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]

@@ -13,7 +13,7 @@ from wsnlife.core.parameters import suggestion
 from wsnlife.plots import style
 from wsnlife.study.results import StudyResults
 from wsnlife.study.scoring import Row
-from wsnlife.study.summary import by_method, grouped, mean, mean_and_margin, scored
+from wsnlife.study.summary import by_method, grouped, mean, scored
 from wsnlife.study.words import settings_text, value_text
 
 Entries = list[tuple[str, Artist]]
@@ -59,10 +59,8 @@ def draw_lifetimes(ax: Axes, results: StudyResults, by: str, where: Mapping[str,
     entries = _draw_ceilings(ax, places, columns)
     for index, method in enumerate(by_method(results.rows)):
         runs = ([row for row in column if row.method == method] for column in columns)
-        estimates = [mean_and_margin(rows, lambda row: row.lifetime) for rows in runs]
-        means, margins = np.array(estimates, dtype=np.float64).T
+        means = np.array([mean(row.lifetime for row in rows) for rows in runs], dtype=np.float64)
         look = style.series_style(index)
-        ax.vlines(places, means - margins, means + margins, look["color"], lw=1, alpha=0.35)
         entries.append((method, ax.plot(places, means, lw=1.3, markersize=4.5, **look)[0]))
     if not is_numeric:
         names = [value_text(value) for value in values]

@@ -16,7 +16,7 @@ from wsnlife.study.words import one_line
 
 INK = "#1f2933"
 GREY = "#7b8794"
-PALE = "#d5dae0"
+PALE = "#c9d0d8"
 BLUE = "#0072b2"
 RED = "#d55e00"
 AMBER = "#e69f00"

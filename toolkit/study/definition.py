@@ -122,7 +122,7 @@ def parse_study(content: Mapping[str, Any], source: str) -> Study:
 
 
 def read_study_file(path: Path) -> dict[str, Any]:
-    """A study file's keys, with its name filled in and its file patterns expanded."""
+    """A study file's keys, with its name filled in and its files found from its own folder."""
     try:
         with path.open("rb") as file:
             raw = file.read(_MAX_STUDY_BYTES + 1)
@@ -133,8 +133,11 @@ def read_study_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error.strerror}") from error
     except (UnicodeDecodeError, tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not TOML in UTF-8: {error}") from error
-    patterns = parse_study(content, str(path)).files
-    files = [file for pattern in patterns for file in _matches(pattern, path)]
+    study = parse_study(content, str(path))
+    files = [file for pattern in study.files for file in _matches(pattern, path)]
+    targets = study.settings.get("targets")
+    if isinstance(targets, str) and (path.parent / targets).is_file():
+        content["settings"]["targets"] = str(path.parent / targets)
     return {"name": path.stem, **content, "files": files}
 
 

@@ -12,7 +12,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wsnlife.core.errors import InputError
 from wsnlife.core.plugins import load_function
 from wsnlife.core.version import VERSION
 
@@ -26,7 +25,7 @@ _SOLVING_CODE = (
     "own_methods",
     "solving",
 )
-_FUNCTION_NAME = re.compile(r"[\w.]+:[\w.<>]+")
+_FUNCTION_NAME = re.compile(r"[\w.]+:[\w.]+")
 
 
 class OwnCode(NamedTuple):
@@ -59,8 +58,6 @@ def own_code(method: str, parameters: Mapping[str, Any]) -> OwnCode:
     sites = [Path(folder) for folder in (*site.getsitepackages(), site.getusersitepackages())]
     for name in filter(_FUNCTION_NAME.fullmatch, _texts([method, *parameters.values()])):
         top = re.split(r"[.:]", name)[0]
-        if top == "__main__" or "<" in name:
-            raise InputError(f"workers cannot import {name}: define it at the top of a module")
         load_function(name)
         if top == "wsnlife" or top in sys.stdlib_module_names:
             continue

@@ -64,6 +64,7 @@ def _read(study: Study, given: Sequence[Instance], point: Mapping[str, Any]) -> 
     for name in options:
         if name not in known:
             raise InputError(f"files have no setting {name}{suggestion(name, known)}")
+    options["radio_range"] = conditions.get("radio_range")  # A table's base row needs it too.
     sources: list[str | Instance] = [*study.files, *given]
     for source in sources:
         instance = read(source, **options) if isinstance(source, str) else source

@@ -57,7 +57,7 @@ def _exhibits(results: StudyResults) -> Iterator[_Exhibit]:
     if not scored(results.rows):
         return
     if results.definition["grid"]:
-        caption = "Means over the seeds. Bars are 95% intervals."
+        caption = "Means over the seeds."
         yield _Exhibit("lifetimes", "Lifetime", caption, lifetimes_page(results))
     caption = "Each dot is a run. A box spans the middle half, with a line at the median."
     yield _Exhibit("gaps", "Distribution of gaps", caption, gaps_page(results))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from wsnlife.core import limits, validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import function_name
+from wsnlife.core.plugins import load_function
 from wsnlife.formats.output import check_writable, write_atomically
 from wsnlife.study.cluster import run_on_cluster
 from wsnlife.study.definition import Study, parse_study, read_study_file
@@ -95,7 +96,16 @@ def _plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [_plain(item) for item in value]
-    return function_name(value) if callable(value) else value
+    return _importable_name(value) if callable(value) else value
+
+
+def _importable_name(function: Any) -> str:
+    """A function goes by name, because its source file is what tells a changed one from the old."""
+    name = function_name(function)
+    with suppress(InputError):
+        if not name.startswith("__main__:") and load_function(name) is function:
+            return name
+    raise InputError(f"workers cannot import {name}: define it at the top of a module of its own")
 
 
 def _output_folder(out: FilePath) -> Path:

@@ -48,10 +48,8 @@ def mean(values: Iterable[float | None]) -> float | None:
     return fmean(known) if known else None
 
 
-def mean_and_margin(
-    rows: Sequence[Row], figure: Callable[[Row], float | None]
-) -> tuple[float | None, float | None]:
-    """A mean, and half the width of its 95% interval by Student's t.
+def _mean_gap_and_margin(rows: Sequence[Row]) -> tuple[float | None, float | None]:
+    """The mean gap, and half the width of its 95% interval by Student's t.
 
     Runs on one instance are not independent samples of the instances, so they count once, by their
     mean. With a single instance the samples are its seeds.
@@ -60,7 +58,7 @@ def mean_and_margin(
 
     instances = grouped(rows, lambda row: row.instance).values()
     groups = instances if len(instances) > 1 else [[row] for row in rows]
-    means = (mean(map(figure, group)) for group in groups)
+    means = (mean(row.gap for row in group) for group in groups)
     samples = [sample for sample in means if sample is not None]
     if len(samples) < 2:
         return mean(samples), None
@@ -74,7 +72,7 @@ def summarise(rows: Sequence[Row]) -> tuple[MethodSummary, ...]:
 
 def _summary(method: str, runs: list[Row]) -> MethodSummary:
     rows = scored(runs)
-    mean_gap, margin = mean_and_margin(rows, lambda row: row.gap)
+    mean_gap, margin = _mean_gap_and_margin(rows)
     return MethodSummary(
         method=method,
         runs=len(runs),
