@@ -14,8 +14,10 @@ from wsnlife.heuristics.ledger import Ledger
 @dataclass(frozen=True)
 class Parameters:
     d: float = parameter(0.25, "The length of a slot; with 0 nothing collides", least=0)
-    W: float = parameter(100.0, "The longest waiting time", above=0)
-    jitter: float = parameter(1.0, "The random delay that breaks ties; 0 for none", least=0)
+    W: float = parameter(1000.0, "The longest waiting time", above=0)
+    jitter: float = parameter(
+        1.0, "The random delay that breaks ties; 0 for none", least=0, most=1e6
+    )
     failure: str = parameter(
         "target",
         "What ends the run: an unwatched target, or a sensor that cannot pay for its range",

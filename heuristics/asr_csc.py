@@ -19,8 +19,10 @@ from wsnlife.heuristics.reach import cheapest_levels
 @dataclass(frozen=True)
 class Parameters:
     d: float = parameter(0.0, "The length of a slot; with 0 nothing collides", least=0)
-    W: float = parameter(100.0, "The longest waiting time", above=0)
-    jitter: float = parameter(1.0, "The random delay that breaks ties; 0 for none", least=0)
+    W: float = parameter(1000.0, "The longest waiting time", above=0)
+    jitter: float = parameter(
+        1.0, "The random delay that breaks ties; 0 for none", least=0, most=1e6
+    )
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:

@@ -1,44 +1,77 @@
 """The LP-based heuristic of Cardei, Wu, Lu and Pervaiz (section 4.1.2): relax, then round."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
 import numpy as np
 
-from wsnlife.core.arrays import Indices, indices
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.deadline import Deadline
 from wsnlife.core.dominance import useful_options
 from wsnlife.core.jit import kernel
 from wsnlife.core.min_target import min_target_bound
 from wsnlife.core.options import Options, keep_options
-from wsnlife.core.parameters import NoParameters
+from wsnlife.core.parameters import parameter
 from wsnlife.core.task import Outcome, Task
 from wsnlife.heuristics.builders.draft import Draft, clear, new_draft, spare_targets, wake
 from wsnlife.heuristics.drafting import finished_cover, newly_watched
 from wsnlife.heuristics.ledger import Ledger
+from wsnlife.heuristics.lp_by_rounds import solve_by_rounds
+from wsnlife.models.layout import Layout
 from wsnlife.models.relaxation import relax
 
 # Values of the LP are compared to this many digits, below which they are the solver's noise.
 _DIGITS = 7
+# Past this many variables, the simplex method can take minutes on the LP as printed.
+_MOST_VARIABLES_AT_ONCE = 5_000
 
 
-def run(task: Task, _parameters: NoParameters) -> Outcome:
+@dataclass(frozen=True)
+class Parameters:
+    lp: str = parameter(
+        "auto",
+        "How the LP is solved; auto takes it whole only if it is small",
+        choices=("auto", "whole", "by-rounds"),
+    )
+
+
+def run(task: Task, parameters: Parameters) -> Outcome:
     options, length = task.options, task.round_length
     ledger = Ledger.in_rounds(task)
     is_useful = useful_options(options, length)
     useful = indices(np.flatnonzero(is_useful))
-    round_count = round(min_target_bound(options, length).value / length)
-    if round_count == 0:
+    ceiling = min_target_bound(options, length).value
+    layout = Layout(keep_options(options, is_useful), True, ceiling, length)
+    if layout.slot_count == 0:
         return ledger.outcome()
-    relaxation = relax(keep_options(options, is_useful), length, round_count, task.deadline)
-    if relaxation is None:
+    is_small = layout.slot_count * (len(useful) + len(options.demand)) <= _MOST_VARIABLES_AT_ONCE
+    is_whole = is_small if parameters.lp == "auto" else parameters.lp == "whole"
+    rounds = (_solve_whole if is_whole else solve_by_rounds)(layout, task.deadline)
+    if rounds is None:
         return Outcome(covers=(), durations=(), cut_short=True)
-    draft, used = new_draft(options), relaxation.used.round(_DIGITS)
-    for at in np.argsort(-used, kind="stable")[: np.count_nonzero(used > 0)]:
+    draft = new_draft(options)
+    for shares in rounds:
         if ledger.tally.out_of_time():
             break
-        ranked = useful[np.argsort(-relaxation.awake[at].round(_DIGITS), kind="stable")]
+        ranked = useful[_largest_first(shares)]
         _round_up(options, ranked[ledger.usable[ranked]], draft)
         cover = finished_cover(options, draft)
         if cover is not None:
             ledger.run(cover)
     return ledger.outcome()
+
+
+def _solve_whole(layout: Layout, deadline: Deadline) -> Iterable[Floats] | None:
+    """Each option's share in each round that the LP uses, the most used round first."""
+    relaxation = relax(layout.options, layout.round_length, layout.slot_count, deadline)
+    if relaxation is None:
+        return None
+    in_use = _largest_first(relaxation.used)[: np.count_nonzero(relaxation.used.round(_DIGITS))]
+    return (relaxation.awake[at] for at in in_use)
+
+
+def _largest_first(values: Floats) -> Indices:
+    return indices(np.argsort(-values.round(_DIGITS), kind="stable"))
 
 
 @kernel

@@ -33,7 +33,8 @@ class Tally:
         self._set_aside = 0.0
 
     def add(self, cover: Indices, amount: float) -> None:
-        key = np.sort(cover).tobytes()
+        """The cover's options must be in order."""
+        key = cover.tobytes()
         self.steps += 1
         if key in self._amounts:
             self._amounts[key] += amount
@@ -53,7 +54,7 @@ class Tally:
         return self.cut_short
 
     def covers(self) -> list[Indices]:
-        return [np.frombuffer(key, dtype=np.int32).copy() for key in self._amounts]
+        return [np.frombuffer(key, dtype=np.int32) for key in self._amounts]
 
     def amounts(self) -> Floats:
         return np.array(list(self._amounts.values()), dtype=np.float64)

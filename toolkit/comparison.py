@@ -15,6 +15,7 @@ from wsnlife.core.result import Result
 from wsnlife.isolation import OverrunError, Worker
 from wsnlife.method_table import METHODS, Method, check_applies, find_method
 from wsnlife.scoreboard import Comparison, Run, score
+from wsnlife.warm_up import warm_up
 
 Choice = str | Callable[..., Any]
 
@@ -111,7 +112,7 @@ def _run(
     try:
         check_applies(method, instance)
         if choice == method.name and choice in METHODS:
-            worker.call(partial(_warm_up, method.name, arguments["rounds"]), 60.0)
+            worker.call(partial(warm_up, method.name, arguments["rounds"]), 60.0)
         started = time.perf_counter()
         result: Result = worker.call(
             partial(_solve, instance, choice, arguments), 1.1 * limit + _HUNG_SECONDS
@@ -136,16 +137,6 @@ def _solve(instance: Instance, choice: Choice, arguments: dict[str, Any]) -> Res
     from wsnlife.solving import solve
 
     return solve(instance, choice, **arguments)
-
-
-def _warm_up(name: str, rounds: bool) -> None:
-    """Load the method's libraries and kernels, so that its row shows its own time."""
-    tiny = Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]], batteries=3)
-    if "radio" in METHODS[name].needs:
-        tiny = tiny.with_conditions(links=[(0, 1), (1, 2), (0, 2)])
-    _solve(tiny, name, {"rounds": rounds})
-    import networkx  # noqa: F401
-    import scipy.spatial  # noqa: F401
 
 
 @cache

@@ -68,6 +68,9 @@ class Worker:
         process, self._process = self._process, None
         if process is None:
             return None
+        if hasattr(os, "killpg"):  # Its own group holds it, and any solver that it started.
+            with contextlib.suppress(OSError):
+                os.killpg(process.pid, signal.SIGKILL)
         process.kill()
         assert process.stdin is not None
         with contextlib.suppress(OSError):
@@ -81,6 +84,8 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            # A function that iterates over sets of ids then gives the same answer every time.
+            env={"PYTHONHASHSEED": "0", **os.environ},
         )
         self._answers = answers = queue.SimpleQueue()
         arguments = (self._process.stdout, answers.put, lambda: answers.put(_ENDED))

@@ -51,7 +51,7 @@ _ROWS = (
     Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _ALL, exact=True),
     Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _ALL, exact=True),
     Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _ALL, exact=True),
-    Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _COUNTING),
+    Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _DEMAND),
     Method("arsc", "heuristics.arsc", "Most new targets per extra energy", _COUNTING),
     Method("arsc-distributed", "heuristics.arsc_distributed", "The back-off protocol of arsc"),
     Method("arsc-p", "heuristics.arsc_p", "Circular lists with pushback"),

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, make_dataclass
 from functools import partial
-from numbers import Real
+from numbers import Integral, Real
 from traceback import extract_tb
 from types import SimpleNamespace
 from typing import Any
@@ -130,6 +130,9 @@ def _slot(item: Any, number: int) -> Slot:
     match item:
         case Slot(duration=duration, active=Mapping() as active) | (duration, Mapping() as active):
             if isinstance(duration, Real) and not isinstance(duration, bool):
+                for sensor, level in active.items():
+                    if type(level) is not int and not isinstance(level, Integral):
+                        raise _ShapeError(f"slot {number}: sensor {sensor} has no level {level!r}")
                 return Slot(float(duration), dict(active))
     raise _ShapeError(f"slot {number}: expected {_SLOT_SHAPE}, not {item!r:.60}")
 

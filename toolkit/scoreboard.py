@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple
 
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import RELAY_LEVEL
 from wsnlife.core.result import OPTIMAL_GAP, Result, Status, TimeModel, relative_gap
 from wsnlife.core.version import VERSION
+from wsnlife.energy import residual_energy
 
 COMPARISON_FORMAT = "wsnlife-comparison"
 COMPARISON_VERSION = 1
@@ -112,7 +112,7 @@ def score(
                 "gap_at_most": gap if is_proven else max(gap, _gap(result.lifetime, bound)),
                 "min_target_gap": _gap(result.lifetime, min_target),
                 "covers": len({frozenset(slot.active.items()) for slot in result.schedule}),
-                "residual_energy": max(0.0, total_energy - _energy_drawn(instance, result)),
+                "residual_energy": math.fsum(residual_energy(instance, result.schedule)),
                 "result": result,
             }
         rows.append(ComparisonRow(method=method, mark=mark, note=note, seconds=seconds, **figures))
@@ -135,13 +135,3 @@ def _gap(lifetime: float, reference: float) -> float:
     """The relative gap, with a difference that is only rounding taken as none."""
     gap = relative_gap(lifetime, reference)
     return gap if gap > 1e-9 else 0.0
-
-
-def _energy_drawn(instance: Instance, result: Result) -> float:
-    relay_power = (instance.radio and instance.radio.relay_power) or 0.0
-    levels = {sensor.id: sensor.levels for sensor in instance.sensors}
-    return math.fsum(
-        slot.duration * (relay_power if level == RELAY_LEVEL else levels[name][level - 1].power)
-        for slot in result.schedule
-        for name, level in slot.active.items()
-    )
