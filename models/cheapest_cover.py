@@ -29,14 +29,15 @@ class CheapestCover(NamedTuple):
 def cheapest_cover(options: Options, option_costs: Floats, deadline: Deadline) -> CheapestCover:
     """Costs are not negative. No cover holds an option of infinite cost or of an empty battery."""
     ceiling = float(option_costs[np.isfinite(option_costs)].max(initial=0.0)) or 1.0
-    best = None
+    best, cost = None, math.inf
     while True:
         # Capping costs at twice a known cover's changes no optimum.
         cover, bound = _solve(options, _scaled(option_costs, ceiling), deadline)
         if cover is None:
             return CheapestCover(best, bound * ceiling / _SCALE if best is None else 0.0)
-        best = _minimal(options, option_costs, cover)
-        cost = float(option_costs[best].sum())
+        if option_costs[cover].sum() < cost:
+            best = _minimal(options, cover)
+            cost = float(option_costs[best].sum())
         if cost == 0 or cost > 1e-2 * ceiling:
             return CheapestCover(best, min(cost, bound * ceiling / _SCALE))
         ceiling = 2 * cost
@@ -120,9 +121,9 @@ def _take_free_sensors(
     return keep_options(rest, kept), original[kept], original[is_taken]
 
 
-def _minimal(options: Options, costs: Floats, cover: Indices) -> Indices:
+def _minimal(options: Options, cover: Indices) -> Indices:
     """Put to sleep the free sensors that the cover has no use for."""
-    is_chosen = np.zeros(len(costs), dtype=np.bool_)
+    is_chosen = np.zeros(len(options.power), dtype=np.bool_)
     is_chosen[cover] = True
     selection = Selection(keep_options(options, is_chosen))
     selection.reset(range(len(cover)))

@@ -27,7 +27,8 @@ def solve_model(model: Any, deadline: Deadline, solver: str, **steering: Any) ->
     """Only HiGHS takes the `steering` of `solve_with_highs`, or proves a bound if it is stopped."""
     if solver.lower() == DEFAULT_SOLVER:
         return solve_with_highs(model, deadline, **steering)
-    from pyomo.environ import SolutionStatus, SolverFactory, TerminationCondition
+    from pyomo.environ import SolverFactory
+    from pyomo.opt import SolutionStatus, TerminationCondition
 
     sign = sign_of(model)
     nothing = Answer(bound=-sign * math.inf)
