@@ -79,6 +79,6 @@ def _cover_conditions(options: Options) -> tuple[Any, Floats, Floats]:
             csr_array(owning, (sensor_count, count)),
         )
     )
-    low = np.concatenate((options.demand, np.zeros(sensor_count)))
+    low = np.concatenate((options.demand, np.zeros(sensor_count)), dtype=np.float64)
     high = np.concatenate((np.full(len(options.demand), np.inf), np.ones(sensor_count)))
     return rows.tocsr(), low, high

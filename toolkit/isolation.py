@@ -87,7 +87,8 @@ class Worker:
             # A function that iterates over sets of ids then gives the same answer every time.
             env={"PYTHONHASHSEED": "0", **os.environ},
         )
-        self._answers = answers = queue.SimpleQueue()
+        self._answers = queue.SimpleQueue()
+        answers = self._answers
         arguments = (self._process.stdout, answers.put, lambda: answers.put(_ENDED))
         threading.Thread(target=_relay, args=arguments, daemon=True).start()
         return self._process

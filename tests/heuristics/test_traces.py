@@ -114,7 +114,7 @@ def test_garg_konemann():
 
 
 def test_garg_konemann_rescales_its_prices():
-    # With two sensors δ is about 1e-61, past what prices are held at. The steps alternate until 2 δ (1 + ε)^(steps / 2) = 1.
+    # δ is about 1e-61. The two sensors take turns until 2 δ (1 + ε)^(steps / 2) = 1.
     result = wsnlife.solve(watching("a", "a"), "garg-konemann", parameters={"epsilon": 0.005})
     assert result.statistics["steps"] == pytest.approx(
         2 * (199 * np.log(2.01) / np.log(1.005)), abs=3
