@@ -20,6 +20,7 @@ MAX_ROWS = limits.MAX_OPTIONS
 _SEPARATORS = "\t;|, "
 _EXCEL_HINT = re.compile(r'"?sep=([^\n"])"?[ \t;,]*(?=\n)', re.IGNORECASE)
 _NUMERIC = re.compile(r"[+-]?[0-9.,]*[0-9]([eE][+-]?[0-9]+)?")
+_FILLED_LINE = re.compile(r"^[^\S\n]*\S.*\n?", re.MULTILINE)
 _END = "\0"
 
 
@@ -42,7 +43,8 @@ def split_table(
     if hint := _EXCEL_HINT.match(text):
         text, separator = text[hint.end() :], hint[1]
     else:
-        separator = max(_SEPARATORS, key=lambda mark: _fit(text, mark, is_header))
+        top = "".join(line[0] for line in islice(_FILLED_LINE.finditer(text), SAMPLE_ROWS))
+        separator = max(_SEPARATORS, key=lambda mark: _fit(top, mark, is_header))
     return Table(filled_rows(islice(_rows(text, separator), most_rows)), separator)
 
 
@@ -96,15 +98,17 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
         raise InputError(f"line {number}: a cell is too long, or a quote is never closed") from None
 
 
-def _fit(text: str, separator: str, is_header: Callable[[Sequence[str]], bool]) -> tuple[int, ...]:
-    """How well a separator splits the top of the text: into a header, numbers and even rows."""
-    top = "".join(line[0] for line in islice(re.finditer(r".*\S.*\n?", text), SAMPLE_ROWS))
+def _fit(top: str, separator: str, is_header: Callable[[Sequence[str]], bool]) -> tuple[int, ...]:
+    """How well a separator splits the top of the text: under a header, into numbers, evenly."""
     rows: list[Row] = []
     try:
         rows.extend(_rows(top, separator))
     except InputError:
         # The sample may end inside a quoted cell; a real fault shows when all is read.
         rows = rows or [Row(1, [])]
-    numbers = sum(is_numeric(cell) for row in rows for cell in row.cells[:SAMPLE_ROWS])
+    header = next((row for row in reversed(rows) if is_header(row.cells)), None)
+    aligned = sum(len(row.cells) == len(header.cells) for row in rows) if header else 0
+    # Two numbers make a position; any more may be pieces of names such as "Gate 4".
+    numbers = sum(min(2, sum(map(is_numeric, row.cells[:SAMPLE_ROWS]))) for row in rows)
     widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
-    return any(is_header(row.cells) for row in rows), numbers, max(widths.values(), default=0)
+    return aligned, numbers, max(widths.values(), default=0)

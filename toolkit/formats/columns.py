@@ -119,7 +119,5 @@ def _check_widths(rows: list[Row], model: Row, separator: str) -> None:
             advice = ": is the file cut off?" if row is rows[-1] else ""
         else:
             continue
-        raise InputError(
-            f"line {row.number}: there are {count} cells, where line {model.number} has {width}"
-            + advice
-        )
+        fault = f"line {model.number} has {width} cells, and this one {count}"
+        raise InputError(f"line {row.number}: {fault}{advice}")

@@ -9,12 +9,13 @@ from typing import Any
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 
+# A table's title may be in brackets too. JSON below a comment is JSON, with a fault to report.
+_START = re.compile(r'(\s*+(//|/\*|#|```).*+)*+\s*+(\{|\[\s*+([\[\]{"]|$))')
 _TOO_DEEP = f"lists and objects are nested past the limit of {limits.MAX_NESTING}"
 
 
 def is_json(text: str) -> bool:
-    """Whether a text begins as JSON does, and not as a title in brackets."""
-    return re.match(r'\s*(\{|\[\s*([\[\]{"]|$))', text) is not None
+    return _START.match(text) is not None
 
 
 def parse_json(text: str) -> Any:

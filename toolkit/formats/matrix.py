@@ -45,7 +45,8 @@ def looks_like_matrix(table: Table) -> bool:
         for row in rows
     ]
     # A few wrong cells are better reported as such than as an unknown format.
-    return bool(bits) and any(bits[0]) and sum(map(sum, bits)) >= 0.8 * sum(map(len, bits))
+    share = 0.5 if header and is_matrix_header(header.cells) else 0.8
+    return any(map(any, bits[:2])) and sum(map(sum, bits)) >= share * sum(map(len, bits))
 
 
 def parse_matrix(
@@ -109,6 +110,9 @@ def _parts(table: Table) -> _Parts:
         return _Parts(None, [], False)
     first, width = rows[start], width_of(rows[start])
     has_labels = not is_numeric(first.cells[0]) and _bit(first.cells[0]) is None
+    for at in reversed(range(start)):
+        if rows[at].cells[0] and is_matrix_header(rows[at].cells) and width_of(rows[at]) == width:
+            return _Parts(rows[at], rows[at + 1 :], True)
     above = rows[start - 1] if start else None
     if above is None or (width_of(above) == 1 and width > 1 + has_labels):
         return _Parts(None, rows[start:], has_labels)
@@ -158,10 +162,10 @@ def _ones(rows: list[Row], model: Row, places: list[int]) -> list[list[int]]:
     """For each row, the columns that hold a 1."""
     ones, pair_count, width = [], 0, width_of(model)
     for row in rows:
-        if width_of(row) != width:
+        if len(row.cells) < width or width_of(row) > width:
             raise InputError(
-                f"line {row.number}: there are {width_of(row)} cells, "
-                f"where line {model.number} has {width}"
+                f"line {row.number}: line {model.number} has {width} cells, "
+                f"and this one {width_of(row)}"
             )
         bits = [_bit(row.cells[at]) for at in places]
         if None in bits:

@@ -36,7 +36,8 @@ def looks_like_neo(content: Any) -> bool:
 
 def instance_from_neo(content: Any, name: str) -> Instance:
     shapes.check_version(content, "neO", 2)
-    is_adjustable = content.get("version", 2 if "levels" in content else 1) == 2
+    version = content.get("version")
+    is_adjustable = version == 2 or (version != 1 and "levels" in content)
     fields = shapes.checked(content, _VERSION_2 if is_adjustable else _VERSION_1)
     shared = tuple(Level(**level) for level in fields.get("levels", ()))
     sensors = tuple(

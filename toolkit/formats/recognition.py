@@ -26,6 +26,9 @@ def likely_formats(text: str, layout: Layout) -> list[str]:
         "orlib": looks_like_orlib(text),
         "target-lists": looks_like_target_lists(text),
     }
+    if len(as_positions.rows) < 4:
+        # So few pairs of numbers are more likely the start of another format.
+        signs["positions"] = signs.pop("positions")
     return [name for name, holds in signs.items() if holds]
 
 
@@ -33,8 +36,8 @@ def only_reading(candidates: Sequence[str], parse: Callable[[str], Instance]) ->
     """The instance, if the whole file is valid in just one of the formats that it looks like."""
     if not candidates:
         raise InputError(
-            "the format is not recognised: give --format, or for a table of positions "
-            "name its columns, as in --column x=NAME --column y=NAME"
+            "the format is not recognised: give --format to learn what is amiss, or for a table "
+            "of positions name its columns, as in --column x=NAME --column y=NAME"
         )
     if candidates == ["positions"]:
         return parse("positions")

@@ -3,6 +3,7 @@
 import codecs
 import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,8 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = "cp1252"
-_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
+_OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
 _ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _CHUNK_BYTES = 1 << 24
@@ -30,7 +31,7 @@ _current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=
 _held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
-class _FileError(InputError):
+class FileError(InputError):
     """An error that already names its file."""
 
 
@@ -40,10 +41,10 @@ def naming(path: FilePath) -> Iterator[None]:
     token = _current_file.set(path)
     try:
         yield
-    except _FileError:
+    except FileError:
         raise
     except InputError as error:
-        raise _FileError(_one_line(f"{path}: {error}")) from None
+        raise FileError(_one_line(f"{path}: {error}")) from None
     finally:
         _current_file.reset(token)
 
@@ -128,7 +129,13 @@ def _unmarked_encoding(data: bytes) -> str:
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        return _code_page(data, data.count(b"\n", 0, error.start) + 1)
+        line = data.count(b"\n", 0, error.start) + 1
+        letters = re.findall(r"[^\0-\x7f]", data.decode(errors="replace"))
+        if 2 * letters.count("\ufffd") <= len(letters):
+            raise InputError(
+                f"line {line}: this is not UTF-8, as the rest is: mend it, or give --encoding"
+            ) from None
+        return _code_page(data, line)
     return "utf-8"
 
 
@@ -136,15 +143,20 @@ def _code_page(data: bytes, first_line: int) -> str:
     """The likeliest Windows code page. Only the spelling of names depends on it."""
     from charset_normalizer import from_bytes
 
-    lines = [line for line in data.splitlines() if not line.isascii()]
-    matches = from_bytes(b"\n".join(lines[:1000]), cp_isolation=_CODE_PAGES)
+    names = re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][ @-\xff]*", data)[:1000]
+    sample = b" ".join(names)
+    # Latin scripts have their accents among plain letters; the others have whole words of them.
+    pages = _LATIN_PAGES + (_OTHER_PAGES if re.search(rb"[\x80-\xff]{3}", sample) else [])
+    matches = from_bytes(sample, cp_isolation=pages)
     best = matches.best()
-    # A few accented names say little about the language, so the commonest page wins a near tie.
-    is_western = best is None or any(
-        _WESTERN in match.could_be_from_charset and match.chaos <= best.chaos + 0.1
+    # A few names say little about their language, so the commoner page wins a near tie.
+    plausible = {
+        page
         for match in matches
-    )
-    page = _WESTERN if best is None or is_western else best.encoding
+        if best and match.chaos <= best.chaos + 0.1 and match.coherence >= best.coherence - 0.3
+        for page in match.could_be_from_charset
+    }
+    page = next((page for page in pages if page in plausible), pages[0])
     warn(f"line {first_line} is not UTF-8: read as {page}; if names look wrong, give --encoding")
     return page
 

@@ -9,7 +9,7 @@ from wsnlife.core.errors import InputError
 from wsnlife.formats.source import within
 
 _WHOLE = re.compile(r"\+?([0-9]{1,30})(\.0*)?")
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 class Line(NamedTuple):
@@ -19,7 +19,10 @@ class Line(NamedTuple):
 
 def lines_of(text: str) -> Iterator[Line]:
     """The lines that hold something. `#` starts a comment."""
-    for number, line in enumerate(re.finditer(r"[^\n]*\n?", text), start=1):
+    number, counted_to = 1, 0
+    for line in re.finditer(r"\S.*", text):
+        number += text.count("\n", counted_to, line.start())
+        counted_to = line.end()
         if words := line[0].partition("#")[0].split():
             yield Line(number, words)
 
