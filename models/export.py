@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pyomo.environ import WriterFactory
+import pyomo.environ  # noqa: F401  (registers the writers)
+from pyomo.opt import WriterFactory
 
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError
