@@ -61,8 +61,11 @@ def aggregated_program(
         enough = program.constraints(1, least=0.0)
         program.put(enough, watched, 1.0)
         program.put(enough, lifetime, -options.required)
-    energy_rows = program.constraints(len(sensors), most=1.0)
-    program.put(energy_rows[owner], times, np.minimum(options.power * time_unit, 1e12))
+    draw, allowance = np.minimum(options.power * time_unit, 1e12), np.ones(len(sensors))
+    if whole:  # Counted in the sensor's cheapest round, so that no tolerance buys a further one.
+        allowance = 1 / np.minimum.reduceat(draw, options.option_start[sensors])
+    energy_rows = program.constraints(len(sensors), most=allowance)
+    program.put(energy_rows[owner], times, draw * allowance[owner])
     awake_rows = program.constraints(len(sensors), most=0.0)
     program.put(awake_rows[owner], times, 1.0)
     program.put(awake_rows, lifetime, -1.0)

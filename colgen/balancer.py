@@ -1,58 +1,96 @@
-"""Holds many slots of equal length, and evens out the load that they put on the sensors."""
-
-from collections.abc import Iterator
+"""Holds many slots of about equal length, and evens out the load that they put on the sensors."""
 
 import numpy as np
 
 from wsnlife.colgen.covers import Covers, blank_rows
 from wsnlife.colgen.guidance import fitted_shares, weights_of
-from wsnlife.colgen.kernels.sweep import Slots, sweep_slots
+from wsnlife.colgen.kernels.sweep import LARGEST_EXPONENT, Slots, refresh_costs, sweep_slots
 from wsnlife.colgen.search import Search
-from wsnlife.core.arrays import Floats
+from wsnlife.colgen.tune import P
+from wsnlife.core.arrays import Floats, indices
 
-# About how many coverage pairs a kernel call may visit before the deadline is looked at.
-_WORK_PER_CALL = 2_000_000
+WORK_PER_CALL = 2_000_000
+"""About how many coverage pairs a kernel call may visit before the deadline is looked at."""
+
+_MOST_SLOTS = 1500
 
 
 class Balancer:
     """The exponential method of multipliers, with local search over the slots as its inner step."""
 
-    def __init__(self, search: Search, count: int, duration: float, prices: Floats) -> None:
+    def __init__(self, search: Search, durations: Floats, floor: float) -> None:
+        """Empty slots. Prices start from the bound's, plus `floor` times their mean."""
         self._search = search
         options = search.options
         self._shares = search.shares
+        self._floor = floor * float(search.prices.mean())
+        self.durations = durations
+        rows, sizes = blank_rows(options, len(durations))
         self.slots = Slots(
-            *blank_rows(options, count),
-            step=options.power * duration,
+            rows=rows,
+            sizes=sizes,
+            lengths=durations / durations.max(),
+            step=options.power * durations.max(),
             growth=np.zeros(len(options.power)),
-            load=np.zeros(len(options.battery)),
-            price=prices.copy(),
             cost=np.zeros(len(options.power)),
+            load=np.zeros(len(options.battery)),
+            price=search.prices + self._floor,
+            fine=np.zeros(len(options.battery)),
+            pinned=np.zeros(len(options.battery), dtype=np.bool_),
         )
+
+    @classmethod
+    def filling_bound(cls, search: Search, count: int, floor: float) -> "Balancer":
+        return cls(search, np.full(count, search.bound / count), floor)
 
     @property
     def covers(self) -> Covers:
+        """Those of the slots that have one."""
         return Covers.from_rows(self.slots.rows, self.slots.sizes)
 
-    def sweep(self, steepness: float, effort: float) -> None:
-        """Visit each slot once, or as many as the deadline allows."""
+    def start_from(self, covers: Covers) -> None:
+        """Put these covers, which may be unfinished, in the first slots."""
+        slots, count = self.slots, len(covers)
+        slots.sizes[:count] = covers.sizes
+        slots.rows[np.arange(slots.rows.shape[1]) < slots.sizes[:, np.newaxis]] = covers.members
+        slots.load[:] = covers.loads(self._search.options, self.durations[:count])
+
+    def offer_schedule(self) -> None:
+        """Only after a whole sweep, if the slots started from unfinished covers."""
+        self._search.offer_schedule(*self.covers.merged(self.durations[self.slots.sizes > 0]))
+
+    def sweep(self, steepness: float, effort: float) -> bool:
+        """Visit each slot once. Return whether the deadline allowed that."""
         search, options, slots = self._search, self._search.options, self.slots
-        slots.growth[:] = np.expm1(np.minimum(steepness * slots.step, 50.0))
-        pressure = slots.price * np.exp(np.minimum(steepness * (slots.load - 1), 50.0))
-        slots.cost[:] = pressure[options.sensor] * slots.growth
+        slots.growth[:] = np.expm1(np.minimum(steepness * slots.step, LARGEST_EXPONENT))
+        refresh_costs(options, slots, steepness)
         self._shares = fitted_shares(options, slots.cost, self._shares)
         weight = weights_of(self._shares)
-        work = (len(options.targets) + len(options.links)) * (1 + 4 * effort)
-        batch = 1 + int(_WORK_PER_CALL / work)
-        for first in range(0, len(slots.sizes), batch):
-            if search.deadline.expired:
-                return
-            last = min(first + batch, len(slots.sizes))
-            sweep_slots(options, slots, first, last, steepness, weight, effort, search.draft)
+        work = (len(options.targets) + 10 * len(options.links)) * (1 + 4 * effort)
+        batch = 1 + int(WORK_PER_CALL / work)
+        visits = indices(search.random.permutation(len(slots.sizes)))
+        for first in range(0, len(visits), batch):
+            if first and search.deadline.expired:
+                return False
+            part = visits[first : first + batch]
+            sweep_slots(options, slots, part, steepness, weight, effort, search.draft)
+        return True
 
-    def reprice(self, rate: float, floor: float) -> None:
+    def reprice(self, rate: float) -> None:
         """Raise the prices of overdrawn sensors, and lower the others down to the floor."""
-        slots = self.slots
-        slots.price[:] = np.maximum(
-            slots.price * np.exp(np.clip(rate * (slots.load - 1), -1, 1)), floor
-        )
+        price = self.slots.price
+        price *= np.exp(np.clip(rate * (self.slots.load - 1), -1, 1))
+        np.clip(price, self._floor, 1e6 * self._search.bound, out=price)
+
+    def lean_toward(self, prices: Floats) -> None:
+        """Go half way to these prices on a log scale, since prices span many magnitudes."""
+        self.slots.price[:] = np.sqrt(self.slots.price * (prices + self._floor * P.lean))
+
+
+def fitting_slot_count(search: Search) -> int:
+    """Enough slots that one draws about a fifth of a battery, and one for each scarce sensor."""
+    options = search.options
+    owners = np.flatnonzero(np.diff(options.option_start))
+    top_power = np.median(np.maximum.reduceat(options.power, options.option_start[owners]))
+    wanted = max(P.fine * search.bound * top_power, np.count_nonzero(search.prices), 20)
+    return int(min(wanted, _MOST_SLOTS))

@@ -20,3 +20,16 @@ def take_turns(
                 yield stage.name, columns
                 if is_done():
                     return
+
+
+class OnlyWhile:
+    """A stage that works only while a condition holds."""
+
+    def __init__(self, condition: Callable[[], bool], stage: Stage) -> None:
+        self.name = stage.name
+        self._condition, self._stage = condition, stage
+
+    def turn(self) -> Iterator[Columns]:
+        steps = self._stage.turn()
+        while self._condition() and (columns := next(steps, None)) is not None:
+            yield columns

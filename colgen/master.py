@@ -4,12 +4,14 @@ import numpy as np
 
 from wsnlife.colgen import highs
 from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries, row_starts
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
 
 _PRIMAL, _DUAL = 4, 1
 _TOLERANCE = 1e-9
+_MANY_ROWS = 300
 # Sensors this near their limit get a row along with those past it, which saves most re-solves.
 _NEARLY_EMPTY = 0.9
 
@@ -28,6 +30,7 @@ class Master:
         )
         self._row_of = np.full(len(options.battery), -1, dtype=np.int32)
         self._row_sensors = indices([])
+        self._changes = 0
         self._known: set[bytes] = set()
         self.covers = Covers.of()
         self.durations: Floats = np.zeros(0)
@@ -51,11 +54,11 @@ class Master:
         has_row = rows >= 0
         starts = indices(np.concatenate(([0], np.cumsum(has_row)))[covers.starts[:-1]])
         count, values = len(covers), self._draw[covers.members[has_row]]
-        # No cover outlasts the time unit, which is an upper bound: this keeps the LP bounded.
         bounds = np.zeros(count), np.full(count, np.inf)
         matrix = len(values), starts, rows[has_row], values
         highs.check(self._solver.addCols(count, np.full(count, -1.0), *bounds, *matrix), "covers")
         self.covers += covers
+        self._changes += count
         self.durations = np.concatenate((self.durations, np.zeros(count)))
         return count
 
@@ -64,6 +67,7 @@ class Master:
         added = indices(np.flatnonzero(sensors & (self._row_of < 0)))
         if len(added) == 0:
             return
+        self._changes += len(added)
         first = len(self._row_sensors)
         self._row_of[added] = np.arange(first, first + len(added))
         self._row_sensors = np.concatenate((self._row_sensors, added))
@@ -80,11 +84,26 @@ class Master:
         """Update the durations, prices and loads. Return whether they are optimal."""
         strategy = _PRIMAL if self.prices.any() else _DUAL
         while True:
-            self._solver.setOptionValue("simplex_strategy", strategy)
+            # A warm basis is worth little to a large LP of which much is new.
+            is_afresh = len(self._row_sensors) > _MANY_ROWS and self._changes > _MANY_ROWS / 2
+            self._changes = 0
+            algorithm = "ipm" if is_afresh else "simplex"
+            highs.configure(self._solver, solver=algorithm, simplex_strategy=strategy)
             status = highs.run(self._solver, deadline)
+            if P.debug:
+                print(
+                    "   LP",
+                    algorithm,
+                    len(self._row_sensors),
+                    len(self.covers),
+                    status,
+                    self._solver.getInfo().simplex_iteration_count,
+                    self._solver.getInfo().ipm_iteration_count,
+                    round(deadline.elapsed, 2),
+                )
             if status != highs.OPTIMAL and not deadline.expired:
                 self._solver.clearSolver()
-                self._solver.setOptionValue("simplex_strategy", _DUAL)
+                highs.configure(self._solver, solver="simplex", simplex_strategy=_DUAL)
                 status = highs.run(self._solver, deadline)
             solution = self._solver.getSolution()
             if not solution.value_valid:

@@ -1,5 +1,6 @@
-"""`colgen`: sets up the stages for a task, runs them, and records each step."""
+"""`colgen`: runs the engine on a task, and gives its answer in the instance's own terms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,12 +9,12 @@ import numpy as np
 from wsnlife.colgen.loop import take_turns
 from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.oracles.own import OwnOracle
+from wsnlife.colgen.ordering import running_order
+from wsnlife.colgen.plan import Goal, Plan
 from wsnlife.colgen.reduction import Reduction, reduced, with_unit_batteries
+from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
 from wsnlife.colgen.search import Search, Stage
-from wsnlife.colgen.stages.balance import Balance
-from wsnlife.colgen.stages.bound import AggregatedBound
-from wsnlife.colgen.stages.exact import ExactPricing
-from wsnlife.colgen.stages.pricing import OraclePricing
+from wsnlife.colgen.stages.first import FirstSchedule
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import function_name, parameter, suggestion
 from wsnlife.core.plugins import load_function
@@ -31,45 +32,58 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     reduction = reduced(task.options, task.whole_round)
-    search = Search(with_unit_batteries(reduction.options), task.seed, task.deadline)
     oracles = _chosen_oracles(parameters.oracles, task, reduction)
-    stages: list[Stage] = [AggregatedBound(search)]
-    if parameters.balance:
-        stages.append(Balance(search))
-    stages += [OraclePricing(search, oracles), ExactPricing(search)]
-    iterations: list[Iteration] = []
-    since = task.deadline.elapsed
-    for stage, columns in take_turns(
-        stages, lambda: search.gap <= max(task.gap, 1e-9) or task.deadline.expired
-    ):
-        now = task.deadline.elapsed
-        iterations.append(
-            Iteration(
-                stage=stage,
-                lifetime=search.lifetime,
-                upper_bound=search.bound,
-                columns=columns,
-                seconds=now,
-                stage_seconds=now - since,
-            )
-        )
-        task.on_iteration(iterations[-1])
-        since = now
-    battery = task.options.battery
-    durations = search.durations
+    own = [oracle for oracle in oracles.values() if isinstance(oracle, OwnOracle)]
+    built_in = {name: oracle for name, oracle in oracles.items() if oracle not in own}
+    plan = Plan(oracles, built_in, parameters.balance)
+    best: Search | RoundSearch
     if task.rounds:
-        durations = np.floor(durations / task.round_length) * task.round_length
+        unit = task.round_length
+        search = Search(counted_in_rounds(reduction.options, unit), task.seed, task.deadline)
+        best = RoundSearch(search, bound=round(task.min_target.value / unit))
+        stages = plan.whole_rounds(best)
+    else:
+        unit = 1.0
+        best = search = Search(with_unit_batteries(reduction.options), task.seed, task.deadline)
+        stages = plan.continuous(search)
+    iterations = _recorded_run(task, stages, best, unit)
+    cut_short = task.deadline.expired
+    if search.lifetime == 0 and best.lifetime == 0 and best.bound > 0:
+        FirstSchedule(search).build()
+    if isinstance(best, RoundSearch):
+        best.round_down_relaxation()
+    order = running_order(search.options, best.covers)
+    battery = task.options.battery
     return Outcome(
-        covers=[reduction.origin[cover] for cover, d in zip(search.covers, durations) if d > 0],
-        durations=durations[durations > 0],
-        upper_bound=search.bound,
+        covers=[reduction.origin[cover] for cover in best.covers.take(order)],
+        durations=best.durations[order] * unit,
+        upper_bound=best.bound * unit,
         prices=np.divide(search.prices, battery, out=np.zeros(len(battery)), where=battery > 0),
-        cut_short=task.deadline.expired,
-        statistics={
-            "rejected_covers": sum(o.rejected for o in oracles.values() if isinstance(o, OwnOracle))
-        },
+        cut_short=cut_short,
+        statistics={"rejected_covers": sum(oracle.rejected for oracle in own)} if own else {},
         iterations=iterations,
     )
+
+
+def _recorded_run(
+    task: Task, stages: Sequence[Stage], best: Search | RoundSearch, unit: float
+) -> list[Iteration]:
+    iterations = []
+    since = task.deadline.elapsed
+    for stage, columns in take_turns(stages, Goal(best, task.gap)):
+        now = task.deadline.elapsed
+        iteration = Iteration(
+            stage=stage,
+            lifetime=best.lifetime * unit,
+            upper_bound=best.bound * unit,
+            columns=columns,
+            seconds=now,
+            stage_seconds=now - since,
+        )
+        iterations.append(iteration)
+        task.on_iteration(iteration)
+        since = now
+    return iterations
 
 
 def _chosen_oracles(

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsnlife.colgen.aggregated import solve_aggregated
+from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
-from wsnlife.core.dominance import useful_options
 from wsnlife.core.min_target import watch_times
-from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
+from wsnlife.core.options import Options
 
 _FIRST_TARGETS = 12
 
@@ -19,11 +19,11 @@ class AggregatedBound:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._options = options = without_radio(search.options)
+        self._options = options = search.options
         scarcest_first = np.argsort(watch_times(options), kind="stable")
         # Under partial coverage no target binds by itself, so none can be left out.
         is_partial = options.required < len(options.demand)
-        self.targets = indices(np.sort(scarcest_first[: None if is_partial else _FIRST_TARGETS]))
+        self._targets = indices(np.sort(scarcest_first[: None if is_partial else _FIRST_TARGETS]))
         self._is_final = False
 
     def turn(self) -> Iterator[Columns]:
@@ -37,22 +37,23 @@ class AggregatedBound:
 
     def _solve(self) -> None:
         search, options = self._search, self._options
-        is_whole = len(self.targets) == len(options.demand)
-        part = options if is_whole else keep_targets(options, self.targets)
-        useful = useful_options(part)
-        relaxed = solve_aggregated(keep_options(part, useful), search.bound, search.deadline)
+        is_whole = len(self._targets) == len(options.demand)
+        part = part_for_targets(options, self._targets)
+        relaxed = solve_aggregated(part.options, search.bound, search.deadline)
         self._is_final = True
         if relaxed is None:
             return
-        if search.offer_bound(relaxed.prices):
+        prices = np.zeros(len(options.battery))
+        prices[part.sensors] = relaxed.prices
+        if search.offer_bound(prices):
             search.shares = np.zeros(len(options.demand))
-            search.shares[self.targets] = relaxed.shares
+            search.shares[self._targets] = relaxed.shares
         if not is_whole:
             times = np.zeros(len(options.power))
-            times[useful] = relaxed.times
-            scarce = _scarce_targets(options, times, search.bound, self.targets)
+            times[part.origin] = relaxed.times
+            scarce = _scarce_targets(options, times, search.bound, self._targets)
             self._is_final = len(scarce) == 0
-            self.targets = indices(np.union1d(self.targets, scarce[: len(self.targets)]))
+            self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
 
 
 def _scarce_targets(options: Options, times: Floats, lifetime: float, known: Indices) -> Indices:

@@ -178,7 +178,9 @@ def cost_of(cost: Floats, draft: Draft) -> float:
 
 @subroutine
 def store_cover(draft: Draft, row: Indices) -> int:
-    """Write the draft's options at the start of `row`, and return how many there are."""
+    """Write the draft's options at the start of `row`, and return how many: 0 if too many."""
+    if draft.sizes[AWAKE] > len(row):
+        return 0
     for place in range(draft.sizes[AWAKE]):
         row[place] = draft.chosen[draft.awake[place]]
     return int(draft.sizes[AWAKE])

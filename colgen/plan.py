@@ -1,0 +1,73 @@
+"""Which stages run, in which order, and when they may stop."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from wsnlife.colgen.loop import OnlyWhile, take_turns
+from wsnlife.colgen.oracles import Oracle
+from wsnlife.colgen.rounds.bound import IntegerBound
+from wsnlife.colgen.rounds.exact import ExactRounds
+from wsnlife.colgen.rounds.fill import FillRounds
+from wsnlife.colgen.rounds.search import RoundSearch
+from wsnlife.colgen.search import Search, Stage
+from wsnlife.colgen.stages.balance import Balance
+from wsnlife.colgen.stages.bound import AggregatedBound
+from wsnlife.colgen.stages.exact import ExactPricing
+from wsnlife.colgen.stages.extend import ExtendBottleneck
+from wsnlife.colgen.stages.first import FirstSchedule
+from wsnlife.colgen.stages.pricing import OraclePricing
+from wsnlife.core.result import OPTIMAL_GAP
+
+_CLOSED = 1e-9
+_POLISHING_CHECKS = 40
+
+
+class Goal:
+    """Says when a search is done."""
+
+    def __init__(self, search: Search | RoundSearch, gap: float = 0.0) -> None:
+        self._search, self._gap = search, gap
+        self._polishing = _POLISHING_CHECKS
+
+    def __call__(self) -> bool:
+        search = self._search
+        if search.deadline.expired or search.gap <= self._gap:
+            return True
+        if isinstance(search, RoundSearch) or search.gap > OPTIMAL_GAP:
+            return False
+        # Optimal already. A few more steps usually make all the printed digits exact too.
+        self._polishing -= 1
+        return search.gap <= _CLOSED or self._polishing < 0
+
+
+@dataclass(frozen=True)
+class Plan:
+    oracles: Mapping[str, Oracle]
+    oracles_for_parts: Mapping[str, Oracle]
+    """Those that can price a part of the instance, which a user's own cannot."""
+    balance: bool
+
+    def continuous(self, search: Search) -> list[Stage]:
+        return [FirstSchedule(search), AggregatedBound(search), *self._lengthening(search)]
+
+    def whole_rounds(self, rounds: RoundSearch) -> list[Stage]:
+        relaxed = rounds.relaxed
+        guiding = [
+            OnlyWhile(lambda: rounds.relaxation_may_help, stage)
+            for stage in self._lengthening(relaxed)
+        ]
+        bounds: list[Stage] = [FirstSchedule(relaxed), AggregatedBound(relaxed)]
+        return [*bounds, FillRounds(rounds), IntegerBound(rounds), *guiding, ExactRounds(rounds)]
+
+    def solve_part(self, part: Search) -> None:
+        stages = Plan(self.oracles_for_parts, {}, self.balance).continuous(part)
+        for _ in take_turns(stages, Goal(part)):
+            pass
+
+    def _lengthening(self, search: Search) -> list[Stage]:
+        stages: list[Stage] = []
+        if self.balance and self.oracles_for_parts:
+            stages.append(ExtendBottleneck(search, self.solve_part))
+        if self.balance:
+            stages.append(Balance(search))
+        return [*stages, OraclePricing(search, self.oracles), ExactPricing(search)]

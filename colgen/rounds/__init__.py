@@ -1,0 +1,1 @@
+"""Whole rounds: the state and the stages that are added to those of continuous time."""

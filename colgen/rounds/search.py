@@ -1,0 +1,91 @@
+"""The best schedule and bound in whole rounds, beside the continuous search that guides them."""
+
+import math
+
+import numpy as np
+
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.kernels.sweep import FULL
+from wsnlife.colgen.search import Search
+from wsnlife.core.arrays import Floats
+from wsnlife.core.options import Options
+from wsnlife.core.result import relative_gap
+from wsnlife.core.rounds import SLACK, whole_rounds
+
+
+def counted_in_rounds(options: Options, round_length: float) -> Options:
+    """The same problem with a round as its unit of time, and batteries of 1."""
+    draw = options.power * round_length
+    battery = options.battery[options.sensor]
+    # What a sensor of one level cannot spend on a whole round is of no use to it.
+    has_one_level = np.diff(options.option_start)[options.sensor] == 1
+    lasts = np.where(has_one_level, whole_rounds(battery / draw), battery * SLACK / draw)
+    return options._replace(power=1 / lasts, battery=np.ones(len(options.battery)))
+
+
+def rounded_down(bound: float) -> int:
+    """The most rounds that a bound allows, erring upward."""
+    return math.floor(bound * (1 + 1e-11) + 1e-6)
+
+
+class RoundSearch:
+    def __init__(self, relaxed: Search, bound: int) -> None:
+        self.relaxed = relaxed
+        self.deadline = relaxed.deadline
+        self.covers = Covers.of()
+        self.durations: Floats = np.zeros(0)
+        self.lifetime = 0
+        self._bound = bound
+
+    @property
+    def bound(self) -> int:
+        return min(self._bound, rounded_down(self.relaxed.bound))
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.lifetime, self.bound)
+
+    @property
+    def relaxation_may_help(self) -> bool:
+        """Whether the continuous optimum could still be under the bound."""
+        return self.relaxed.lifetime < self.bound - 1e-7 and self.relaxed.gap > 1e-9
+
+    def offer_bound(self, bound: int) -> None:
+        self._bound = min(self._bound, bound)
+
+    def offer_schedule(self, covers: Covers, counts: Floats) -> None:
+        """Run each cover as often as asked and as the batteries allow; keep that if it is longer."""
+        if counts.sum() <= self.lifetime:
+            return
+        options = self.relaxed.options
+        is_overdrawn = covers.loads(options, counts) > FULL
+        if is_overdrawn.any():
+            harm = covers.costs(is_overdrawn[options.sensor] * options.power)
+            counts = _affordable_counts(options, covers, counts, harm)
+        if counts.sum() > self.lifetime:
+            self.covers, self.durations = covers.merged(counts)
+            self.lifetime = int(counts.sum())
+
+    def round_down_relaxation(self) -> None:
+        """Round the continuous schedule down, then up where the batteries allow it."""
+        relaxed = self.relaxed
+        if relaxed.lifetime * SLACK >= self.lifetime + 1:
+            counts = np.floor(relaxed.durations * (1 + 1e-12))
+            running = np.argsort(counts - relaxed.durations, kind="stable")
+            extra = relaxed.covers.take(running)
+            wanted = np.concatenate((counts, np.ones(len(extra))))
+            both = relaxed.covers + extra
+            fitted = _affordable_counts(relaxed.options, both, wanted, np.arange(len(both)) + 1.0)
+            self.offer_schedule(both, fitted)
+
+
+def _affordable_counts(options: Options, covers: Covers, counts: Floats, harm: Floats) -> Floats:
+    """Covers that do no harm run in full. The others follow, the least harmful first."""
+    fitted = np.where(harm == 0, counts, 0.0)
+    left = FULL - covers.loads(options, fitted)
+    rows = list(covers)
+    for place in np.argsort(harm, kind="stable")[np.count_nonzero(harm == 0) :].tolist():
+        sensors, draw = options.sensor[rows[place]], options.power[rows[place]]
+        fitted[place] = max(0, min(counts[place], math.floor((left[sensors] / draw).min())))
+        left[sensors] -= fitted[place] * draw
+    return fitted

@@ -1,0 +1,96 @@
+"""Large fields: solve the scarce targets alone, then watch the rest with the energy left."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from wsnlife.colgen.balancer import Balancer, fitting_slot_count
+from wsnlife.colgen.basic import basic_durations
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.kernels.sweep import FULL
+from wsnlife.colgen.reduction import part_for_targets
+from wsnlife.colgen.search import Columns, Search
+from wsnlife.colgen.tune import P
+from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries
+
+# With fewer targets, the master over all of them is quick enough.
+_LARGE_FIELD = 200
+# Past this share of the targets, the bottleneck is no easier than the whole.
+_LARGEST_PART = 0.3
+_MOST_SWEEPS = 30
+
+
+class ExtendBottleneck:
+    name = "extend"
+
+    def __init__(self, search: Search, solve_part: Callable[[Search], None]) -> None:
+        self._search, self._solve_part = search, solve_part
+        options = search.options
+        self._is_scarce = np.zeros(len(options.demand), dtype=np.bool_)
+        self._overflowed = np.zeros(len(options.battery), dtype=np.bool_)
+        # A radio or partial coverage ties far-apart targets together.
+        is_local = not options.has_radio and options.required == len(options.demand)
+        is_sparse = len(options.targets) < 0.05 * len(options.power) * len(options.demand)
+        self._applies = is_local and is_sparse and len(options.demand) >= _LARGE_FIELD
+
+    def turn(self) -> Iterator[Columns]:
+        self._is_scarce |= self._search.shares > 0
+        while self._applies and 0 < self._is_scarce.mean() <= _LARGEST_PART:
+            known = self._is_scarce.sum()
+            covers, durations = self._solve_bottleneck()
+            columns = {self.name: self._extend(covers, durations)} if len(covers) else {}
+            self._applies = self._is_scarce.sum() > known
+            yield columns
+
+    def _solve_bottleneck(self) -> tuple[Covers, Floats]:
+        search = self._search
+        part = part_for_targets(search.options, indices(np.flatnonzero(self._is_scarce)))
+        inner = Search(part.options, int(search.random.integers(2**32)), search.deadline)
+        self._solve_part(inner)
+        prices = np.zeros(len(search.prices))
+        prices[part.sensors] = inner.prices
+        search.offer_bound(prices)
+        return Covers(inner.covers.starts, part.origin[inner.covers.members]), inner.durations
+
+    def _extend(self, covers: Covers, durations: Floats) -> int:
+        """Cut the bottleneck's schedule into slices, complete them, and return how many."""
+        search = self._search
+        pieces = np.ceil(durations / durations.sum() * fitting_slot_count(search)).astype(int)
+        balancer = Balancer(search, np.repeat(durations / pieces, pieces), floor=1.0)
+        balancer.start_from(covers.take(np.repeat(np.arange(len(covers)), pieces)))
+        slots = balancer.slots
+        slots.pinned[:] = (search.prices > 0) | self._overflowed
+        least_overflow, stalled = np.inf, 0
+        for sweep in range(_MOST_SWEEPS):
+            if not balancer.sweep(P.eta4, effort=0.0):
+                return 0
+            balancer.offer_schedule()
+            overflow = np.maximum(slots.load - FULL, 0.0).sum()
+            if P.debug:
+                print(
+                    sweep,
+                    search.deadline.elapsed,
+                    self._is_scarce.sum(),
+                    len(slots.sizes),
+                    slots.sizes.min(),
+                    slots.load.max(),
+                    (slots.load > FULL).sum(),
+                    overflow,
+                    search.gap,
+                )
+            stalled = 0 if overflow < 0.8 * least_overflow else stalled + 1
+            least_overflow = min(least_overflow, overflow)
+            if overflow == 0 or stalled == 4:
+                break
+            slots.price[slots.load > FULL] *= 2
+        basic = basic_durations(search.options, search.covers, search.durations, search.deadline)
+        search.offer_schedule(search.covers, basic)
+        self._overflowed |= slots.load > FULL
+        # A slice fails only where a target has no watchers but pinned ones.
+        self._add_targets_of(self._overflowed if slots.sizes.all() else slots.pinned)
+        return len(slots.sizes)
+
+    def _add_targets_of(self, sensors: Flags) -> None:
+        options = self._search.options
+        sensor_of_pair = options.sensor[row_of_entries(options.target_start)]
+        self._is_scarce[options.targets[sensors[sensor_of_pair]]] = True
