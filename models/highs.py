@@ -26,7 +26,8 @@ _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # Every var
 SETTINGS: dict[str, Any] = {
     "output_flag": False,
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-9,
+    # At 1e-9, HiGHS 1.16 cuts off the optimum of some programs with a few dozen variables.
+    "mip_feasibility_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     # These two cost a small program twenty times its own solve.

@@ -1,0 +1,108 @@
+"""The programs that are used on their own: the cheapest cover, the relaxations and the exports."""
+
+import math
+import random
+
+import highspy
+import numpy as np
+import pytest
+from hypothesis import given
+
+import wsnlife
+from support.brute_force import all_covers, cheapest_cover_cost, optimum
+from support.examples import CARDEI, LU
+from support.strategies import seeded, tiny_instance, tiny_instances
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.flatten import flatten
+from wsnlife.core.min_target import min_target_bound
+from wsnlife.models import program
+from wsnlife.models.cheapest_cover import cheapest_cover
+from wsnlife.models.export import integer_program_text, packing_program_text
+from wsnlife.models.greedy import greedy_schedule
+from wsnlife.models.highs import solve_with_highs
+from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.relaxation import relax
+
+
+def read_back(text, path):
+    path.write_text(text)
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0)
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    return highs.getInfo().objective_function_value
+
+
+@seeded(100)
+@given(tiny_instances(max_sensors=5))
+def test_cheapest_cover_agrees_with_brute_force(instance):
+    rng = random.Random(instance.name)
+    scale = rng.choice((1e-12, 1, 1e9))
+    prices = {s.id: scale * rng.choice((0, 0, 1e-10, 1e-5, 1, 1.5, 2)) for s in instance.sensors}
+    options = flatten(instance)
+    costs = np.array(list(prices.values()))[options.sensor] * options.power
+    cover, lower_bound = cheapest_cover(options, costs, Deadline())
+    best = cheapest_cover_cost(instance, prices)
+    assert lower_bound == pytest.approx(best, rel=1e-7, abs=0)
+    assert (cover is None) == math.isinf(best)
+    if cover is not None:
+        assert costs[cover].sum() == pytest.approx(best, rel=1e-7, abs=0)
+        active = {instance.sensors[options.sensor[at]].id: options.level[at] for at in cover}
+        assert active in all_covers(instance)
+
+
+def test_cheapest_cover_claims_nothing_without_time():
+    options = flatten(CARDEI.instance)
+    assert cheapest_cover(options, options.power, Deadline(0)) == (None, 0)
+
+
+def test_the_relaxation_as_printed_splits_sensors():
+    triangle = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    used, awake, bound = relax(flatten(triangle), 0.5, 6, Deadline())
+    assert bound == pytest.approx(2)
+    assert used.sum() == pytest.approx(4)
+    assert awake == pytest.approx(np.outer(used, [0.5] * 3))
+    assert relax(flatten(triangle), 0.5, 6, Deadline(0)) is None
+
+
+@pytest.mark.parametrize("round_length", [None, 0.5])
+@seeded(30)
+@given(instance=tiny_instances())
+def test_the_warm_start_is_a_solution_of_the_program(instance, round_length):
+    options, _ = usable_options(flatten(instance), round_length)
+    plan = greedy_schedule(options, round_length, Deadline())
+    if not plan.covers:
+        return
+    ceiling = min_target_bound(options, round_length).value
+    layout = Layout(options, round_length is not None, ceiling, round_length or 1)
+    model = program.build_program(layout, Deadline(), plain=False)
+    program.write_greedy_schedule(model, layout, plan)
+    for variable in model.component_data_objects(program.pyo.Var):
+        variable.bounds = (variable.value or 0, variable.value or 0)
+    answer = solve_with_highs(model, Deadline(), relaxed=True)
+    assert answer.bound / layout.weight * layout.unit == pytest.approx(plan.lifetime)
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+@pytest.mark.parametrize("round_length", [None, 0.5])
+@pytest.mark.parametrize("seed", [1, 3, 4, 7, 9])
+def test_exports_read_back_to_the_optimum(seed, round_length, format, tmp_path):
+    instance, path = tiny_instance(seed, max_sensors=3), tmp_path / f"program.{format}"
+    best = optimum(instance, round_length is not None, round_length)
+    text = integer_program_text(instance, format, round_length=round_length)
+    assert read_back(text, path) == pytest.approx(best, rel=1e-5)
+    text = packing_program_text(instance, all_covers(instance), format, round_length=round_length)
+    assert read_back(text, path) == pytest.approx(best)
+
+
+def test_a_plain_export_has_the_papers_variables_alone(tmp_path):
+    text = integer_program_text(CARDEI.instance, "lp", round_length=1, plain=True)
+    assert "slot(8)_awake(4_2)" in text
+    assert "order" not in text
+    assert read_back(text, tmp_path / "plain.lp") == pytest.approx(CARDEI.rounds)
+
+
+def test_an_impossible_instance_has_no_program():
+    with pytest.raises(wsnlife.InputError, match="no program to export: t1 needs 9 sensors"):
+        integer_program_text(LU.instance.with_conditions(demand=9), "lp")
