@@ -13,7 +13,7 @@ from wsnlife.core.parameters import suggestion
 from wsnlife.plots import style
 from wsnlife.study.results import StudyResults
 from wsnlife.study.scoring import Row
-from wsnlife.study.summary import by_method, grouped, mean, scored
+from wsnlife.study.summary import by_method, grouped, mean, mean_lifetime, scored
 from wsnlife.study.words import settings_text, value_text
 
 Entries = list[tuple[str, Artist]]
@@ -28,7 +28,8 @@ def plot_lifetimes(
 ) -> Axes:
     """Each method's mean lifetime, and the optimum's, against the grid's setting `by`.
 
-    That is the first one by default. `where` fixes others, and the rest are averaged over.
+    That is the first one by default. `where` fixes others, and the rest are averaged over. A
+    hollow marker is a mean that lacks some instances, because runs failed or are still to do.
     """
     by = swept_setting(results, by)
     ax = style.axes(ax)
@@ -58,10 +59,12 @@ def draw_lifetimes(ax: Axes, results: StudyResults, by: str, where: Mapping[str,
     columns = [at_value.get(value_text(value), []) for value in values]
     entries = _draw_ceilings(ax, places, columns)
     for index, method in enumerate(by_method(results.rows)):
-        runs = ([row for row in column if row.method == method] for column in columns)
-        means = np.array([mean(row.lifetime for row in rows) for rows in runs], dtype=np.float64)
+        means, is_whole = np.array([mean_lifetime(method, rows) for rows in columns], dtype=float).T
         look = style.series_style(index)
         entries.append((method, ax.plot(places, means, lw=1.3, markersize=4.5, **look)[0]))
+        if not is_whole.all():
+            patchy = np.where(is_whole, np.nan, means)
+            ax.plot(places, patchy, ls="", markersize=6, markerfacecolor="white", **look)
     if not is_numeric:
         names = [value_text(value) for value in values]
         slanted = {"rotation": 25, "ha": "right"} if sum(map(len, names)) > 30 else {}
@@ -105,7 +108,7 @@ def plot_gaps(results: StudyResults, *, ax: Axes | None = None) -> Axes:
 
 
 def _chosen_rows(results: StudyResults, where: Mapping[str, Any]) -> list[Row]:
-    rows = [row for row in results.rows if not row.has_failed]
+    rows = [row for row in results.rows if row.upper_bound is not None]
     for name, value in where.items():
         values = [
             value_text(one) for one in results.definition["grid"][swept_setting(results, name)]

@@ -24,6 +24,8 @@ def run_on_cluster(
     """Yield each job's answer as it comes. Dask gives a lost worker's jobs to the others."""
     distributed = _import_dask()
     try:
+        # A client that fails on a malformed address takes a minute to close.
+        distributed.comm.get_address_host_port(address)
         client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error

@@ -48,6 +48,13 @@ def mean(values: Iterable[float | None]) -> float | None:
     return fmean(known) if known else None
 
 
+def mean_lifetime(method: str, rows: Sequence[Row]) -> tuple[float | None, bool]:
+    """A method's mean over these rows, and whether it answered on every instance that they have."""
+    own = [row for row in rows if row.method == method and not row.has_failed]
+    is_whole = {row.instance for row in own} == {row.instance for row in rows}
+    return mean(row.lifetime for row in own), is_whole
+
+
 def _mean_gap_and_margin(rows: Sequence[Row]) -> tuple[float | None, float | None]:
     """The mean gap, and half the width of its 95% interval by Student's t.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from wsnlife.study.results import StudyResults
 from wsnlife.study.scoring import Row
-from wsnlife.study.summary import MethodSummary, by_method, grouped, mean, scored
+from wsnlife.study.summary import MethodSummary, by_method, grouped, mean, mean_lifetime, scored
 from wsnlife.study.words import one_line, settings_text, value_text
 
 NOTHING = "–"
@@ -73,17 +73,21 @@ def _lifetime_table(results: StudyResults) -> Table:
     axes = list(results.definition["grid"])
     by_file = not axes and "preset" not in results.definition
     methods = list(by_method(results.rows))
-    rows = []
-    answered = [row for row in results.rows if not row.has_failed]
-    places = grouped(answered, lambda row: row.instance if by_file else settings_text(row.point))
+    rows, is_patchy = [], False
+    bounded = [row for row in results.rows if row.upper_bound is not None]
+    places = grouped(bounded, lambda row: row.instance if by_file else settings_text(row.point))
     for place, runs in places.items():
         instances = list({row.instance: row for row in runs}.values())
-        runs_of = by_method(runs)
+        means = [mean_lifetime(method, runs) for method in methods]
+        is_patchy |= any(value is not None and not is_whole for value, is_whole in means)
         names = [place] if by_file else [value_text(runs[0].point[axis]) for axis in axes]
         rows.append(
             [
                 *map(one_line, names),
-                *(_figure(mean(row.lifetime for row in runs_of.get(one, []))) for one in methods),
+                *(
+                    _figure(value) + "*" * (value is not None and not whole)
+                    for value, whole in means
+                ),
                 _optimum(instances),
                 _figure(mean(row.min_target_bound for row in instances)),
             ]
@@ -91,10 +95,10 @@ def _lifetime_table(results: StudyResults) -> Table:
     names = ["instance"] if by_file else axes
     header = [*map(one_line, [*names, *methods]), "optimum", "min-target bound"]
     notes = []
-    if any(row.optimum is None for row in answered):
+    if any(row.optimum is None for row in bounded):
         notes.append("An unproven optimum lies between the best lifetime and the upper bound.")
-    if results.failures:
-        notes.append("The means leave out failed runs.")
+    if is_patchy:
+        notes.append("A mean with a star lacks some of the instances that the optimum's has.")
     return Table("Mean lifetime", header, rows, notes, len(names))
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -90,6 +91,12 @@ def test_a_bound_below_a_valid_lifetime_is_a_failure_and_no_optimum():
     exact, mine = scored([found(90, 90), found(100)]).rows
     assert exact.status == "failed"
     assert (mine.optimum, mine.upper_bound) == (None, 125)
+
+
+def test_a_mean_lifetime_over_fewer_instances_than_the_optimum_is_starred():
+    results = scored([found(100, 100), found(90)], [found(10, 10), HUNG])
+    lifetimes = study_tables(replace(results, definition={"preset": "any", "grid": {}}))[1]
+    assert lifetimes.rows == [["90.00*", "55.00", "125.0"]]
 
 
 def test_failures_and_infeasible_instances_stay_out_of_the_means():

@@ -195,6 +195,12 @@ def test_losing_a_dask_worker_changes_no_row(gate, undisturbed, csv_rows, tmp_pa
     assert untimed(csv_rows(Path("out"))) == undisturbed
 
 
+def test_a_malformed_address_is_bad_input(tmp_path):
+    pytest.importorskip("distributed")
+    with pytest.raises(wsnlife.InputError, match="unknown address scheme"):
+        wsnlife.bench(CARDEI.path, tmp_path, methods=["hef"], scheduler="tpc://127.0.0.1:1")
+
+
 def test_a_dask_worker_with_other_code_refuses_to_run():
     with pytest.raises(wsnlife.InputError, match="another version of wsnlife"):
         cluster._run(None, "another")
