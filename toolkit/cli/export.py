@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def command(
     instance: "Instance",
     result: Annotated[
-        Path | None, typer.Argument(metavar="[RESULT]", help="A result or a schedule of FILE.")
+        Path | None, typer.Argument(metavar="RESULT", help="A result or a schedule of FILE.")
     ] = None,
     output: options.Output = None,
     kind: Annotated[

@@ -69,7 +69,7 @@ def test_an_ordinary_file_gives_the_same_as_a_clean_one(read, content):
     assert read(content, ranges=[10]) == EXPECTED
 
 
-@pytest.mark.parametrize(("name", "page"), [("µ1", "cp1252"), ("Датчик у ворот", "cp1251")])
+@pytest.mark.parametrize(("name", "page"), [("µ1", "cp1252"), ("Датчик двери", "cp1251")])
 def test_common_code_pages_are_told_apart(read, name, page):
     assert read(TABLE.replace("Süd-1", name).encode(page), ranges=[10]).sensors[1].id == name
 
