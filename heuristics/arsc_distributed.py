@@ -7,7 +7,8 @@ import numpy as np
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.parameters import parameter
 from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.back_off import Protocol, Rules, shared_targets
+from wsnlife.heuristics.back_off import Protocol, Rules
+from wsnlife.heuristics.ether import shared_targets
 from wsnlife.heuristics.ledger import Ledger
 
 

@@ -10,8 +10,9 @@ from wsnlife.core.options import Options, keep_options
 from wsnlife.core.parameters import parameter
 from wsnlife.core.reachability import radio_parts
 from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.back_off import Protocol, Rules, radio_links
+from wsnlife.heuristics.back_off import Protocol, Rules
 from wsnlife.heuristics.drafting import WORK_PER_CALL
+from wsnlife.heuristics.ether import radio_links
 from wsnlife.heuristics.ledger import Ledger
 from wsnlife.heuristics.reach import cheapest_levels
 

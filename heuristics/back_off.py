@@ -9,42 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Floats, Indices, indices, transpose
+from wsnlife.core.arrays import Flags, Floats, Indices
 from wsnlife.core.jit import kernel, subroutine
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders.draft import ASLEEP, AWAKE, Draft, clear, new_draft, wake
 from wsnlife.heuristics.drafting import WORK_PER_CALL, finished_cover, newly_watched
-from wsnlife.heuristics.reach import cheapest_reach
+from wsnlife.heuristics.ether import Ether
 from wsnlife.heuristics.tally import Tally
 
 _MESSAGES, _COLLISIONS, _SLOT_NUMBER = range(3)
 _SILENCE, _NOISE = -1, -2
-
-
-class Ether(NamedTuple):
-    """Who hears whom: a sensor sends on its channels, and each channel has its listeners.
-
-    Channels spare us a list of all pairs, which is quadratic where many sensors share a target.
-    """
-
-    channel_start: Indices
-    channels: Indices
-    listener_start: Indices
-    listeners: Indices
-
-
-def shared_targets(options: Options) -> Ether:
-    """Sensors hear each other if they can watch the same target."""
-    listener_start, reach = cheapest_reach(options)
-    listeners = options.sensor[reach]
-    return Ether(
-        *transpose(listener_start, listeners, len(options.battery)), listener_start, listeners
-    )
-
-
-def radio_links(options: Options) -> Ether:
-    own_channel = indices(np.arange(len(options.battery) + 1))
-    return Ether(own_channel, own_channel, options.link_start, options.links)
 
 
 class Rules(NamedTuple):
