@@ -33,7 +33,7 @@ package: install
 	$(BIN)/python -m build --outdir dist
 	.ci/try-install $(BIN)/python dist/*.whl
 
-install: $(VENV)/installed $(VENV)/cache-cleared
+install: build/installed $(VENV)/cache-cleared
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info
@@ -42,16 +42,16 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("wsnlife needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-# A strict editable install links each file, so it is redone when the list of files changes.
+# A strict editable install links each file from build/, so it is redone when the list changes.
 $(VENV)/sources: always | $(BIN)/pip
 	@echo $(SOURCES) | cmp -s - $@ || echo $(SOURCES) > $@
 
-$(VENV)/installed: pyproject.toml $(VENV)/sources
+build/installed: pyproject.toml $(VENV)/sources
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' --config-settings editable_mode=strict
 	@touch $@
 
 # Numba notices a change in a kernel's own file, but not in a file that the kernel calls into.
-$(VENV)/cache-cleared: $(KERNEL_SOURCES) $(VENV)/installed
+$(VENV)/cache-cleared: $(KERNEL_SOURCES) build/installed
 	@find build $(PACKAGES) -name '*.nb[ic]' -delete
 	@touch $@
 
