@@ -118,6 +118,7 @@ class Master:
             strategy = _DUAL
         self.prices = np.zeros(len(self._row_of))
         duals = np.maximum(np.negative(solution.row_dual), 0.0)
+        duals[duals < 1e-14] = 0.0
         self.prices[self._row_sensors] = duals * self._time_unit
         return True
 

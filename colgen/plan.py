@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from wsnlife.colgen.dense import is_dense
+from wsnlife.colgen.stages.swap import SwapPricing
 from wsnlife.colgen.loop import OnlyWhile, take_turns
 from wsnlife.colgen.oracles import Oracle
 from wsnlife.colgen.rounds.bound import IntegerBound
@@ -70,4 +72,7 @@ class Plan:
             stages.append(ExtendBottleneck(search, self.solve_part))
         if self.balance:
             stages.append(Balance(search))
-        return [*stages, OraclePricing(search, self.oracles), ExactPricing(search)]
+        stages.append(OraclePricing(search, self.oracles))
+        if is_dense(search.options):
+            stages.append(SwapPricing(search))
+        return [*stages, ExactPricing(search)]

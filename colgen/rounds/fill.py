@@ -6,15 +6,13 @@ import numpy as np
 
 from wsnlife.colgen.balancer import Balancer
 from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.guidance import fitted_shares
 from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.rounds.search import RoundSearch
+from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Floats, indices
 from wsnlife.core.options import keep_options
-
-# The rounds beyond these are fixed to covers of the best schedule so far.
-_MOST_FREE_ROUNDS = 600
 
 
 class FillRounds:
@@ -28,54 +26,60 @@ class FillRounds:
         """Aim at the bound, then climb from the best schedule. Each turn tries harder."""
         rounds = self._rounds
         rounds.round_down_relaxation()
-        if rounds.lifetime < rounds.bound:
-            self._attempt(rounds.bound, afresh=True)
         yield {}
-        while 0 < rounds.lifetime < rounds.bound:
-            goal = rounds.lifetime + 1 + (rounds.bound - rounds.lifetime) // 4
+        self._aim_high()
+        yield {}
+        before = 0
+        while rounds.lifetime > before and rounds.bound - rounds.lifetime > P.climb:
             before = rounds.lifetime
-            self._attempt(min(goal, before + _MOST_FREE_ROUNDS // 2), afresh=False)
+            self._climb(min(1 + (rounds.bound - before) // 4, MOST_FREE_ROUNDS // 2))
             yield {}
-            if rounds.lifetime == before:
-                break
-        self._sweeps += self._sweeps
+        self._sweeps += int(self._sweeps * P.rmore)
 
-    def _attempt(self, goal: int, afresh: bool) -> None:
+    def _aim_high(self) -> None:
+        """Finish the integer program's sketch, or without one start from nothing."""
         rounds = self._rounds
-        fixed = self._fixed_counts(goal)
-        free_count = goal - int(fixed.sum())
-        if free_count > 2 * _MOST_FREE_ROUNDS:
-            return
+        has_sketch = rounds.lifetime < len(rounds.sketch) <= rounds.bound
+        goal = len(rounds.sketch) if has_sketch else rounds.bound
+        if goal <= 2 * MOST_FREE_ROUNDS:
+            start = rounds.sketch if has_sketch else Covers.of()
+            found = self._least_overdrawn(rounds.relaxed, start, goal)
+            rounds.offer_schedule(found, np.ones(len(found)))
+
+    def _climb(self, more: int) -> None:
+        rounds = self._rounds
+        fixed = self._fixed_counts(rounds.lifetime + more)
         search, origin = _residual(rounds.relaxed, rounds.covers, fixed)
         if len(origin) == 0:
             return
-        balancer = Balancer(search, np.ones(free_count), P.rfloor)
-        if not afresh:
-            freed = np.repeat(np.arange(len(fixed)), (rounds.durations - fixed).astype(int))
-            start = rounds.covers.take(freed)
-            balancer.start_from(
-                Covers(start.starts, indices(np.searchsorted(origin, start.members)))
-            )
-        best = self._least_overdrawn(balancer, search)
-        found = Covers(best.starts, indices(origin[best.members]))
+        freed = np.repeat(np.arange(len(fixed)), (rounds.durations - fixed).astype(int))
+        start = rounds.covers.take(freed)
+        start = Covers(start.starts, indices(np.searchsorted(origin, start.members)))
+        found = self._least_overdrawn(search, start, len(start) + more)
+        found = Covers(found.starts, indices(origin[found.members]))
         rounds.offer_schedule(rounds.covers + found, np.concatenate((fixed, np.ones(len(found)))))
 
     def _fixed_counts(self, goal: int) -> Floats:
         """How many rounds of each of the best schedule's covers stay as they are."""
         rounds = self._rounds
-        to_free = _MOST_FREE_ROUNDS - (goal - rounds.lifetime)
+        to_free = MOST_FREE_ROUNDS - (goal - rounds.lifetime)
         if to_free >= rounds.lifetime:
             return np.zeros(len(rounds.durations))
         ends = np.floor(np.cumsum(rounds.durations) * max(to_free, 0) / max(rounds.lifetime, 1))
         return np.maximum(rounds.durations - np.diff(ends, prepend=0.0), 0.0)
 
-    def _least_overdrawn(self, balancer: Balancer, search: Search) -> Covers:
+    def _least_overdrawn(self, search: Search, start: Covers, count: int) -> Covers:
+        balancer = Balancer(search, np.ones(count), P.rfloor)
+        balancer.start_from(start)
         slots = balancer.slots
+        slots.fine[:] = P.rfine0 * slots.price * (len(start) > 0)
         unit = P.runit * search.prices.max()
-        best, least, sweeps_left = balancer.covers, np.inf, self._sweeps
+        best, least, sweeps_left = Covers.of(), np.inf, self._sweeps
         effort = 0.0
         while sweeps_left > 0:
             in_time = balancer.sweep(P.reta, effort)
+            if not in_time and len(start):
+                break
             effort = P.reff
             is_overdrawn = slots.load > FULL
             fault = is_overdrawn.sum() + np.count_nonzero(slots.sizes == 0)
@@ -94,6 +98,9 @@ class FillRounds:
                 balancer.reprice(P.rrate)
         if P.debug:
             print("   fill", len(slots.sizes), least, round(search.deadline.elapsed, 2))
+        self._rounds.trouble = fitted_shares(
+            search.options, search.costs(slots.price + slots.fine), np.ones(len(search.shares))
+        )
         return best
 
 

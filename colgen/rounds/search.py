@@ -12,6 +12,9 @@ from wsnlife.core.options import Options
 from wsnlife.core.result import relative_gap
 from wsnlife.core.rounds import SLACK, whole_rounds
 
+MOST_FREE_ROUNDS = 600
+"""Local search moves about this many rounds. The rest keep the covers of the best schedule."""
+
 
 def counted_in_rounds(options: Options, round_length: float) -> Options:
     """The same problem with a round as its unit of time, and batteries of 1."""
@@ -35,6 +38,10 @@ class RoundSearch:
         self.covers = Covers.of()
         self.durations: Floats = np.zeros(0)
         self.lifetime = 0
+        self.sketch = Covers.of()
+        """Unfinished covers, one a round, that watch the scarce targets within the batteries."""
+        self.trouble: Floats = np.zeros(len(relaxed.options.demand))
+        """By target: how dear it was to watch when local search last gave up."""
         self._bound = bound
 
     @property

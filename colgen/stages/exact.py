@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsnlife.colgen.cheapest import Cheapest, cheapest_by_mip
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.dense import is_dense
 from wsnlife.colgen.oracles.request import request_for
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats
@@ -36,4 +38,10 @@ class ExactPricing:
 
             answer = cheapest_cover(search.options, cost, search.deadline)
             return Cheapest([] if answer.cover is None else [answer.cover], answer.lower_bound)
+        if is_dense(search.options):
+            from wsnlife.colgen.dense import DenseSearches
+
+            found = DenseSearches(search.options, search.deadline).cheapest(cost, 10**9)
+            if found.lower_bound > 0 or len(search.improving(Covers.of(found.covers))):
+                return found
         return cheapest_by_mip(search.options, cost, search.deadline)

@@ -1,0 +1,82 @@
+"""Pricing where coverage is dense: there greedy covers are poor and the integer program is slow."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from wsnlife.colgen.cheapest import Cheapest
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.kernels.bitsets import by_rising_cost, coverage_matrix
+from wsnlife.colgen.kernels.branch import FOUND, new_tree, search_tree
+from wsnlife.colgen.kernels.swap import new_walk, swap_toward_covers
+from wsnlife.colgen.search import IMPROVING
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.options import Options
+
+# The work is always split in two, so that the result does not depend on the machine.
+_THREADS = 2
+_WORDS_PER_CALL = 50_000_000
+_NODES_PER_CALL = 100_000
+_MOST_COVERS = 2_000
+
+
+def is_dense(options: Options) -> bool:
+    """Whether bitsets apply and pay: plain coverage, one level each, and covers of few sensors."""
+    option_count, target_count = len(options.power), len(options.demand)
+    is_plain = not options.has_radio and options.required == options.demand.sum()
+    has_one_level = np.diff(options.option_start).max() == 1
+    is_crowded = len(options.targets) >= 0.15 * option_count * target_count
+    return bool(is_plain and has_one_level and is_crowded and min(option_count, target_count) >= 40)
+
+
+class DenseSearches:
+    def __init__(self, options: Options, deadline: Deadline) -> None:
+        self._matrix, self._deadline = coverage_matrix(options), deadline
+
+    def swap(self, cost: Floats, limit: float, starts: Covers, steps: int, seed: int) -> Covers:
+        """Walk from each of `starts`, and return the covers under `limit` that the walks find."""
+        dense = by_rising_cost(self._matrix, cost)
+        place = indices(np.argsort(dense.option))
+        sizes = starts.sizes.copy()
+        rows = np.zeros((len(starts), 2 * int(sizes.max()) + 2), dtype=np.int32)
+        rows[np.arange(rows.shape[1]) < sizes[:, np.newaxis]] = place[starts.members]
+        batch = 1 + _WORDS_PER_CALL // (steps * dense.watched.size)
+
+        def walk_from(thread: int) -> None:
+            walk = new_walk(dense, seed + thread)
+            first, last = len(starts) * thread // _THREADS, len(starts) * (thread + 1) // _THREADS
+            for start in range(first, last, batch):
+                part = slice(start, min(start + batch, last))
+                if self._deadline.expired:
+                    sizes[part] = 0
+                else:
+                    swap_toward_covers(dense, limit, steps, walk, rows[part], sizes[part])
+
+        # Any compiling happens here, in the thread whose clock knows to stand still for it.
+        swap_toward_covers(dense, limit, steps, new_walk(dense, seed), rows[:0], sizes[:0])
+        with ThreadPoolExecutor(_THREADS) as pool:
+            list(pool.map(walk_from, range(_THREADS)))
+        return Covers.from_rows(dense.option[rows], sizes)
+
+    def cheapest(self, cost: Floats, nodes: int) -> Cheapest:
+        """Covers that cost about 1 or less. The lower bound is 0 unless the search ends in time."""
+        is_free = cost == 0
+        free: Indices = indices(np.flatnonzero(is_free))
+        unsettled = ~self._matrix[is_free].any(axis=0)
+        if not unsettled.any():
+            return Cheapest([free], 0.0)
+        dense = by_rising_cost(self._matrix[:, unsettled], cost)
+        tree, limit, lower_bound = new_tree(dense, _MOST_COVERS), 1 + 1e-9, 0.0
+        for _ in range(1 + nodes // _NODES_PER_CALL):
+            is_over = search_tree(dense, limit, _NODES_PER_CALL, tree)
+            found = Covers.from_rows(tree.rows, tree.sizes)
+            least = float(found.costs(cost).min(initial=limit))
+            is_full = tree.counts[FOUND] == _MOST_COVERS
+            if is_over:
+                lower_bound = least
+            if is_over or self._deadline.expired or (is_full and least < IMPROVING):
+                break
+            if is_full:  # All of them tie with the master's covers, so look only below them.
+                limit, tree.counts[FOUND], tree.sizes[:] = least * (1 - 1e-12), 0, 0
+        return Cheapest([np.concatenate((free, cover)) for cover in found], lower_bound)

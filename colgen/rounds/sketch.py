@@ -1,0 +1,42 @@
+"""Deals the rounds that the integer program gave each option into unfinished covers."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from wsnlife.core.arrays import Indices, indices
+from wsnlife.core.options import Options, watched_by
+
+
+def deal_rounds(
+    options: Options,
+    counts: Indices,
+    round_count: int,
+    role: np.ndarray,
+    needing: Mapping[int, list[int]],
+) -> list[Indices]:
+    """An option goes first to the rounds that need its role, then to those that it helps most."""
+    lacking = np.tile(options.demand, (round_count, 1))
+    chosen = np.full((round_count, len(options.battery)), -1)
+    waiting = {wanted: np.array(rounds) for wanted, rounds in needing.items()}
+    left = counts.copy()
+
+    def place(option: int, rounds: np.ndarray, least_help: int) -> np.ndarray:
+        sensor, targets = options.sensor[option], watched_by(options, option)
+        helped = (lacking[np.ix_(rounds, targets)] > 0).sum(axis=1)
+        helped[chosen[rounds, sensor] >= 0] = -1
+        best = np.argsort(-helped, kind="stable")[: left[option]]
+        taken = rounds[best[helped[best] >= least_help]]
+        chosen[taken, sensor] = option
+        lacking[np.ix_(taken, targets)] -= 1
+        left[option] -= len(taken)
+        return taken
+
+    widest_first = np.argsort(-np.diff(options.target_start), kind="stable")
+    for option in widest_first[counts[widest_first] > 0].tolist():
+        if role[option] in waiting:
+            rounds = waiting[role[option]]
+            waiting[role[option]] = np.setdiff1d(rounds, place(option, rounds, least_help=0))
+    for option in widest_first[left[widest_first] > 0].tolist():
+        place(option, np.arange(round_count), least_help=1)
+    return [indices(row[row >= 0]) for row in chosen if (row >= 0).any()]
