@@ -57,7 +57,7 @@ def solve_compact(
         covers=[original[cover] for cover in plan.covers],
         durations=plan.durations,
         upper_bound=bound.value,
-        prices=bound.prices,
+        prices=None if task.rounds else bound.prices,
         cut_short=task.deadline.expired,
         statistics=statistics,
     )

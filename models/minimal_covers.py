@@ -21,7 +21,8 @@ def minimal_covers(options: Options, deadline: Deadline) -> tuple[list[Indices],
     """The covers, and whether the list is complete. Refuses where there are too many."""
     search = _Search(options)
     _check(search.estimated_steps() <= MAX_STEPS)
-    covers, entries = [], 0
+    covers: list[Indices] = []
+    entries = 0
     for steps, is_leaf in enumerate(search.walk(frozenset())):
         if deadline.expired:
             return covers, False

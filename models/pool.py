@@ -38,7 +38,7 @@ def pool_covers(
     option_of = {key: at for at, key in enumerate(zip(ids, options.level.tolist(), strict=True))}
     kept = affordable_options(options, round_length)
     selection = Selection(options)
-    covers = {}
+    covers: dict[tuple[int, ...], None] = {}
     named = (cover for item in map(plain_item, pool) for cover in _covers_in(item))
     for number, active in enumerate(named, start=1):
         for name, level in active.items():

@@ -132,4 +132,5 @@ def _possible_roots(options: Options) -> Indices:
     """Every cover holds a watcher of one of any `spare + 1` targets, so take the rarest."""
     spare = len(options.demand) - options.required
     rarest = np.argsort(np.diff(options.watcher_start), kind="stable")[: spare + 1]
-    return options.sensor[np.concatenate([watchers_of(options, target) for target in rarest])]
+    watchers = np.concatenate([watchers_of(options, target) for target in rarest])
+    return indices(options.sensor[watchers])
