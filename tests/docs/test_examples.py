@@ -31,7 +31,7 @@ def run_command(words):
         return subprocess.run([sys.executable, *words[1:]], check=False).returncode
     assert words[0] == "wsnlife", f"cannot run {words[0]}: mark the block <!-- not run: WHY -->"
     if words[1] == "bench" and words[2].startswith("instances/studies/"):
-        words = [*words, "--seeds", "1"]  # The same steps, in a fraction of the time.
+        words = [*words, "--seeds", "1", "--no-report"]  # The page on studies makes a report.
     return main(words[1:])
 
 

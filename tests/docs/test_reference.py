@@ -46,6 +46,7 @@ def test_a_page_names_all_that_it_lists(page, names):
 def test_every_option_is_documented(command, capsys):
     main([command, "--help"])
     lines = re.findall(r"^  (?:-\w, )?(--[\w-]+)(?: / (--[\w-]+))?", capsys.readouterr().out, re.M)
-    documented = set(re.findall(r"--[\w-]+", "".join(map(prose, PAGES))))
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    documented = set(re.findall(r"--[\w-]+", manual))
     assert lines
     assert [names for names in lines if not documented & set(names)] == []

@@ -30,6 +30,7 @@ _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error becomes one line on standard error."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    terminal.prepare_streams()
     try:
         with terminal.showing_messages():
             status = _dispatch(words)
@@ -37,14 +38,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return terminal.INTERRUPTED
     except BrokenPipeError:
-        # Python flushes again as it exits, and would complain of the closed pipe then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return terminal.FAILED
     except Exception as error:
         if os.environ.get("WSNLIFE_TRACEBACK"):
             raise
         message, status = _explain(error)
         terminal.note(f"error: {' '.join(message.split())}")
+    finally:
+        terminal.drop_unwritten()
     return status if isinstance(status, int) else 0
 
 

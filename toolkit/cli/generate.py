@@ -6,6 +6,7 @@ import typer
 
 from wsnlife.cli import options, terminal
 from wsnlife.cli.reading import takes_conditions
+from wsnlife.core.errors import InputError
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -48,6 +49,8 @@ def command(
     The options change the preset. The same options and seed give the same network.
     """
     if preset is None:
+        if output is not None:
+            raise InputError("name a preset to draw from; `wsnlife generate` lists them")
         _list_presets()
         return
     from wsnlife.cli.summary import describe

@@ -1,5 +1,7 @@
 """`wsnlife solve`."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import TYPE_CHECKING
 
 import typer
@@ -38,7 +40,8 @@ def command(
     parameters = options.parse_settings(settings)
     if output is not None:
         check_writable(output)
-    with live_bounds() as on_iteration:
+    # What a user's own method prints must not end up inside the JSON.
+    with live_bounds() as on_iteration, redirect_stdout(sys.stderr):
         result = solve(
             instance,
             method,

@@ -1,7 +1,9 @@
 """What commands print, and their exit statuses. Results go to stdout, all else to stderr."""
 
+import io
 import json
 import logging
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -48,11 +50,26 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def prepare_streams() -> None:
+    """Stand in for a stream that the shell closed, and escape what the terminal cannot encode."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.TextIOWrapper(io.BytesIO(), errors="backslashreplace"))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def drop_unwritten() -> None:
+    """Python flushes again as it exits, and would complain then of a closed pipe or a full disk."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 @contextmanager
 def showing_messages() -> Iterator[None]:
-    """Pass the package's log messages on, and escape what the terminal cannot encode."""
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    """Pass the package's log messages on to standard error."""
     logger, handler = logging.getLogger("wsnlife"), _Notes()
     level = logger.level
     logger.addHandler(handler)

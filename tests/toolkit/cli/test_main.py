@@ -49,6 +49,7 @@ def test_no_help_imports_a_heavy_library():
         (["solve", CARDEI.path, "--set", "w=1", "--set", "w=2"], "twice"),
         (["solve", CARDEI.path, "--set", "colour=red"], "no parameter colour"),
         (["generate", "cardei-arsc", "--ranges", "a,b"], "--ranges"),
+        (["generate", "-o", "network.json"], "name a preset"),
         (["methods", "two\nlines"], "no method two lines"),
     ],
 )
@@ -94,6 +95,14 @@ def test_a_closed_pipe_is_silent(arguments):
     reading, writing = os.pipe()
     os.close(reading)
     command = [sys.executable, "-m", "wsnlife", *arguments]
-    ran = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, check=False)
+    buffered = os.environ | {"PYTHONUNBUFFERED": ""}
+    ran = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, env=buffered, check=False)
     os.close(writing)
     assert (ran.returncode, ran.stderr) == (1, b"")
+
+
+@pytest.mark.parametrize(("stream", "word", "status"), [("stdout", "-h", 0), ("stderr", "x", 2)])
+def test_a_stream_that_the_shell_closed_is_left_alone(run, monkeypatch, stream, word, status):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, stream, None)
+        assert run(word) == (status, "", "")

@@ -2,6 +2,7 @@ import json
 import logging
 import signal
 import sys
+from types import SimpleNamespace
 
 import pytest
 
@@ -127,3 +128,14 @@ def test_live_bounds_begin_after_a_second(capsys, monkeypatch, on_terminal, line
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", lines)
     assert err.count("lifetime 3  bound 4  gap 25%") == shown
+
+
+def chatty(instance):
+    print("thinking")
+    return [(1, {"s4": 2})]
+
+
+def test_what_a_user_s_method_prints_stays_out_of_the_json(run, monkeypatch):
+    monkeypatch.setitem(sys.modules, "own_module", SimpleNamespace(chatty=chatty))
+    ran = run("solve", CARDEI.path, "--json", "--method", "own_module:chatty")
+    assert (ran.json["lifetime"], ran.err) == (1, "thinking\n")
