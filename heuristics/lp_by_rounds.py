@@ -1,7 +1,6 @@
-"""An optimum of the relaxed AR-SC program, found without building the program.
+"""Splits each option's total over all rounds of the relaxed AR-SC program into single rounds.
 
-Its rounds are interchangeable, so one small LP gives each option's total over all of them. The
-totals are then split off a round at a time: a fractional cover that leaves one for the rest.
+Each is a fractional cover that leaves fractional covers for the rest, so together they solve it.
 """
 
 import math
@@ -10,31 +9,13 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.core as pyo
 from scipy.sparse import csr_array, vstack
 
 from wsnlife.core.arrays import Floats, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options, keep_options
-from wsnlife.models import constraints
-from wsnlife.models.highs import solve_with_highs, stop_when
-from wsnlife.models.layout import Layout
 
 _NOISE = 1e-7
-
-
-def solve_by_rounds(layout: Layout, deadline: Deadline) -> Iterator[Floats] | None:
-    """The paper's `x_ikp` by option, for each round in use. None if the deadline passes first."""
-    model = pyo.ConcreteModel()
-    extent = (0, layout.slot_count)
-    constraints.add_cover(model, layout.options, integral=False, extent=extent, network=None)
-    draw, allowance = layout.energy()
-    constraints.respect_batteries(model, layout.options, [model], draw.tolist(), allowance.tolist())
-    model.objective = pyo.Objective(expr=model.extent, sense=pyo.maximize)
-    if not solve_with_highs(model, deadline).finished:
-        return None
-    totals = np.array([variable.value for variable in constraints.awake_variables(model)])
-    return split_into_rounds(layout.options, totals, model.extent.value, deadline)
 
 
 def split_into_rounds(
@@ -48,7 +29,7 @@ def split_into_rounds(
     highs.setOptionValue("output_flag", False)
     highs.addVars(len(left), np.zeros(len(left)), left)
     highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-    stop_when(highs, lambda _bound: deadline.expired, is_mip=False)
+    highs.cbSimplexInterrupt += lambda ask: ask.interrupt(deadline.expired)
     each_column, each_row = indices(np.arange(len(left))), indices(np.arange(len(low)))
     for done in range(math.ceil(rounds - _NOISE)):
         later = rounds - done - 1

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
@@ -16,7 +17,9 @@ from wsnlife.core.task import Outcome, Task
 from wsnlife.heuristics.builders.draft import Draft, clear, new_draft, spare_targets, wake
 from wsnlife.heuristics.drafting import finished_cover, newly_watched
 from wsnlife.heuristics.ledger import Ledger
-from wsnlife.heuristics.lp_by_rounds import solve_by_rounds
+from wsnlife.heuristics.lp_by_rounds import split_into_rounds
+from wsnlife.models import constraints
+from wsnlife.models.highs import solve_with_highs
 from wsnlife.models.layout import Layout
 from wsnlife.models.relaxation import relax
 
@@ -46,7 +49,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         return ledger.outcome()
     is_small = layout.slot_count * (len(useful) + len(options.demand)) <= _MOST_VARIABLES_AT_ONCE
     is_whole = is_small if parameters.lp == "auto" else parameters.lp == "whole"
-    rounds = (_solve_whole if is_whole else solve_by_rounds)(layout, task.deadline)
+    rounds = (_solve_whole if is_whole else _solve_by_rounds)(layout, task.deadline)
     if rounds is None:
         return Outcome(covers=(), durations=(), cut_short=True)
     draft = new_draft(options)
@@ -68,6 +71,20 @@ def _solve_whole(layout: Layout, deadline: Deadline) -> Iterable[Floats] | None:
         return None
     in_use = _largest_first(relaxation.used)[: np.count_nonzero(relaxation.used.round(_DIGITS))]
     return (relaxation.awake[at] for at in in_use)
+
+
+def _solve_by_rounds(layout: Layout, deadline: Deadline) -> Iterable[Floats] | None:
+    """The same from a small LP over the sum of all rounds, which are interchangeable."""
+    model = pyo.ConcreteModel()
+    extent = (0, layout.slot_count)
+    constraints.add_cover(model, layout.options, integral=False, extent=extent, network=None)
+    draw, allowance = layout.energy()
+    constraints.respect_batteries(model, layout.options, [model], draw.tolist(), allowance.tolist())
+    model.objective = pyo.Objective(expr=model.extent, sense=pyo.maximize)
+    if not solve_with_highs(model, deadline).finished:
+        return None
+    totals = np.array([variable.value for variable in constraints.awake_variables(model)])
+    return split_into_rounds(layout.options, totals, model.extent.value, deadline)
 
 
 def _largest_first(values: Floats) -> Indices:
