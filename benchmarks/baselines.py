@@ -38,7 +38,7 @@ def textbook(instance: wsnlife.Instance, time_limit: float) -> Baseline:
     sensor_count, option_count = len(options.battery), len(options.power)
     bound = min_target_bound(options).value
     watches, owns = _incidence(options)
-    low = np.concatenate((options.demand, np.zeros(sensor_count)))
+    low = np.concatenate((options.demand, np.zeros(sensor_count)), dtype=np.float64)
     high = np.concatenate((np.full(len(options.demand), _INF), np.ones(sensor_count)))
     pricing = _binary_program(sparse.vstack((watches, owns)), low, high, np.zeros(option_count))
     master = _quiet_highs()

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from unittest import mock
@@ -45,10 +45,11 @@ def start_up(_given: Sources) -> Iterator[Verdict]:
 
 def first_run(_given: Sources) -> Iterator[Verdict]:
     report.heading("First run, with an empty Numba cache", "what", "time")
-    for label, measure in (
+    measures: tuple[tuple[str, Callable[[], float]], ...] = (
         ("First `wsnlife solve`, a worked example", lambda: _command_seconds(["solve", _EXAMPLE])),
         ("Compiling for small instances of each kind", lambda: in_fresh_process(warm_up)),
-    ):
+    )
+    for label, measure in measures:
         with _empty_cache():
             taken = measure()
         report.row(label, report.seconds(taken))
