@@ -27,6 +27,7 @@ format: install
 
 types: install
 	$(BIN)/mypy --strict -p wsnlife
+	$(BIN)/mypy --strict benchmarks/*.py
 
 package: install
 	rm -rf dist
