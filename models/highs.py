@@ -23,17 +23,15 @@ _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # Every variable is bounded.
 
-SETTINGS: dict[str, Any] = {
+_SETTINGS: dict[str, Any] = {
     "output_flag": False,
     "mip_abs_gap": 0.0,
     # At 1e-9, HiGHS 1.16 cuts off the optimum of some programs with a few dozen variables.
     "mip_feasibility_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
-    # These two cost a small program twenty times its own solve.
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_find_analytic_centre": False,
 }
+_SMALL = 2000
 
 LEAN: dict[str, Any] = {
     "mip_heuristic_run_rins": False,
@@ -71,6 +69,12 @@ class _Matrix(NamedTuple):
     low: Floats
     high: Floats
     is_integer: Flags
+
+
+def settings_for(variable_count: int) -> dict[str, Any]:
+    # These two cost a small program twenty times its own solve, and often solve a large one.
+    costly = "mip_heuristic_run_feasibility_jump", "mip_find_analytic_centre"
+    return _SETTINGS | dict.fromkeys(costly, variable_count > _SMALL)
 
 
 def sign_of(model: Any) -> float:
@@ -167,7 +171,7 @@ def _matrix(model: Any, sign: float, deadline: Deadline) -> _Matrix | None:
 
 def _loaded(matrix: _Matrix, is_mip: bool) -> Any:
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for name, value in SETTINGS.items():
+    for name, value in settings_for(len(matrix.variables)).items():
         highs.setOptionValue(name, value)
     rows = matrix.rows
     shape = len(matrix.variables), len(matrix.constraints), rows.nnz

@@ -32,7 +32,9 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         layout = replace(layout, ceiling=known.value)
 
     def attempt(deadline: Deadline) -> Attempt:
-        model = program.build_program(layout, deadline, plain=parameters.plain)
+        model = program.build_program(
+            layout, deadline, plain=parameters.plain, reached=start.lifetime
+        )
         if model is None:
             return Attempt()
         if start.covers:

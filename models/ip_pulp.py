@@ -14,7 +14,7 @@ from wsnlife.core.parameters import parameter, suggestion
 from wsnlife.core.task import Outcome, Task
 from wsnlife.models.compact import Attempt, solve_compact
 from wsnlife.models.greedy import NO_PLAN, greedy_schedule
-from wsnlife.models.highs import BRIEF, SETTINGS, stop_when
+from wsnlife.models.highs import BRIEF, settings_for, stop_when
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.pulp_program import PulpProgram
 
@@ -33,7 +33,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     fallback = greedy_schedule(options, task.whole_round, task.deadline)
 
     def attempt(deadline: Deadline) -> Attempt:
-        program = PulpProgram(layout)
+        program = PulpProgram(layout, fallback.lifetime)
         for _ in range(layout.slot_count):
             if deadline.expired:
                 return Attempt()
@@ -64,7 +64,7 @@ def _installed_solver(given: str) -> str:
 
 def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> Attempt:
     """PuLP's own steps, taken one by one so that the clock and Ctrl-C come in between."""
-    settings = SETTINGS if program.layout.rounds else SETTINGS | BRIEF
+    settings = settings_for(program.variable_count) | ({} if program.layout.rounds else BRIEF)
     solver = pulp.HiGHS(msg=False, gapRel=gap, **settings)
     solver.createAndConfigureSolver(program.problem)
     solver.buildSolverModel(program.problem)

@@ -19,8 +19,8 @@ from wsnlife.models.layout import Layout
 from wsnlife.models.radio import network_of
 
 
-def build_program(layout: Layout, deadline: Deadline, *, plain: bool) -> Any:
-    """The model, or None if the deadline passes first."""
+def build_program(layout: Layout, deadline: Deadline, *, plain: bool, reached: float = 0.0) -> Any:
+    """The model, or None if the deadline passes first. `reached` is a lifetime known to exist."""
     options, network = layout.options, network_of(layout.options)
     model = pyo.ConcreteModel(name="lifetime")
     model.slot = pyo.Block(range(1, layout.slot_count + 1))
@@ -40,8 +40,10 @@ def build_program(layout: Layout, deadline: Deadline, *, plain: bool) -> Any:
     constraints.respect_batteries(model, options, timed, draw.tolist(), allowance.tolist())
     lifetime = pyo.quicksum(block.extent for block in timed)
     model.objective = pyo.Objective(expr=layout.weight * lifetime, sense=pyo.maximize)
-    if not plain:
-        (used_rounds_first if layout.rounds else one_slot_per_emptied_sensor)(model, options)
+    if layout.rounds and not plain:
+        used_rounds_first(model, round(reached / layout.unit))
+    elif not plain:
+        one_slot_per_emptied_sensor(model, options)
     return model
 
 
@@ -57,10 +59,13 @@ def run_the_chosen_cover(slot: Any, options: Options, lasts: Floats) -> None:
         slot.run.add(idle + pyo.quicksum(chosen[option] for option in own) - slot.extent <= 0)
 
 
-def used_rounds_first(model: Any, _options: Options) -> None:
-    """Breaks the symmetry between rounds."""
+def used_rounds_first(model: Any, certain: int) -> None:
+    """Breaks the symmetry between rounds. A chain through all of them would slow HiGHS down."""
+    slots = list(model.slot.values())
+    for slot in slots[:certain]:
+        slot.extent.setlb(1)
     model.order = pyo.ConstraintList()
-    for earlier, later in pairwise(model.slot.values()):
+    for earlier, later in pairwise(slots[certain:]):
         model.order.add(later.extent - earlier.extent <= 0)
 
 

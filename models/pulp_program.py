@@ -18,7 +18,9 @@ from wsnlife.models.layout import Layout
 class PulpProgram:
     """Call `add_slot` once per slot, then `close`."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: Layout, reached: float) -> None:
+        """`reached` is a lifetime known to exist, whose rounds are certain to be used."""
+        self._certain = round(reached / layout.unit) if layout.rounds else 0
         self.layout, self.options = layout, layout.options
         self.problem = pulp.LpProblem("lifetime", pulp.LpMaximize)
         self._own = {
@@ -30,7 +32,7 @@ class PulpProgram:
         self._used: list[Any] = []
         self._lengths: list[Any] = []
         self._spent: list[list[Any]] = []
-        self._variable_count = 0
+        self.variable_count = 0
 
     def add_slot(self) -> None:
         used = self._variable("used", 1, True)
@@ -39,7 +41,9 @@ class PulpProgram:
         if self.options.has_radio:
             self._add_routing(awake, used)
         length, spent = (used, picks) if self.layout.rounds else self._add_timing(picks)
-        if self.layout.rounds and self._used:
+        if len(self._used) < self._certain:
+            used.lowBound = 1
+        elif self.layout.rounds and self._used:
             self.problem += used <= self._used[-1]
         self._used.append(used)
         self._picks.append(picks)
@@ -67,9 +71,9 @@ class PulpProgram:
         return Plan(covers, lengths * self.layout.unit)
 
     def _variable(self, stem: str, high: float, is_whole: bool = False) -> Any:
-        self._variable_count += 1
+        self.variable_count += 1
         kind = pulp.LpInteger if is_whole else pulp.LpContinuous
-        return self.problem.add_variable(f"{stem}_{self._variable_count}", 0, high, kind)
+        return self.problem.add_variable(f"{stem}_{self.variable_count}", 0, high, kind)
 
     def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
         """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""

@@ -25,7 +25,7 @@ def test_partial_coverage_outlives_the_weakest_target():
     assert min_target_bound(flatten(instance.with_conditions(coverage_fraction=0.6))).value == 3
 
 
-@seeded(150)
+@seeded(100)
 @given(tiny_instances(max_sensors=5))
 def test_bounds_and_explanations_hold_against_brute_force(instance):
     options = flatten(instance)

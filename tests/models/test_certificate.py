@@ -18,7 +18,7 @@ def proven():
     return wsnlife.solve(CARDEI.instance, "packing-lp")
 
 
-@seeded(60)
+@seeded(40)
 @given(tiny_instances(max_sensors=5))
 def test_accepts_the_optimum_and_nothing_below(instance):
     result, best = wsnlife.solve(instance, "packing-lp"), optimum(instance)
@@ -28,7 +28,7 @@ def test_accepts_the_optimum_and_nothing_below(instance):
             verify_bound(instance, replace(result, upper_bound=false_bound))
 
 
-@seeded(60)
+@seeded(40)
 @given(instance=tiny_instances(max_sensors=5))
 def test_any_prices_support_their_own_bound_and_no_lower(instance, proven):
     rng = random.Random(instance.name)

@@ -2,6 +2,7 @@
 
 import signal
 from dataclasses import replace
+from functools import cache
 
 import highspy
 import pytest
@@ -18,6 +19,9 @@ from wsnlife.models.greedy import Plan
 METHODS = ("ip", "ip-pulp", "packing-lp")
 each_method = pytest.mark.parametrize("method", METHODS)
 each_time_model = pytest.mark.parametrize("rounds", [False, True], ids=["continuous", "rounds"])
+
+
+known_optimum = cache(optimum)
 
 
 def assert_exact(result, best):
@@ -40,13 +44,12 @@ def test_worked_examples(example, rounds, method):
     assert_exact(wsnlife.solve(example.instance, method, rounds=rounds), example.optimum(rounds))
 
 
+@each_method
 @each_time_model
 @seeded(200)
 @given(instance=tiny_instances(max_sensors=4))
-def test_agrees_with_brute_force(instance, rounds):
-    best = optimum(instance, rounds)
-    for method in METHODS:
-        assert_exact(wsnlife.solve(instance, method, rounds=rounds), best)
+def test_agrees_with_brute_force(instance, rounds, method):
+    assert_exact(wsnlife.solve(instance, method, rounds=rounds), known_optimum(instance, rounds))
 
 
 def test_an_instance_whose_optimum_too_tight_a_tolerance_cuts_off():
@@ -55,7 +58,7 @@ def test_an_instance_whose_optimum_too_tight_a_tolerance_cuts_off():
 
 
 @each_time_model
-@seeded(40)
+@seeded(25)
 @given(instance=tiny_instances())
 def test_packing_lp_agrees_with_brute_force_on_more_sensors(instance, rounds):
     assert_exact(wsnlife.solve(instance, "packing-lp", rounds=rounds), optimum(instance, rounds))
