@@ -1,5 +1,7 @@
 """The `wsnlife` command. Each subcommand is the function `command` of the module of its name."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -30,6 +32,9 @@ _SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error becomes one line on standard error."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments is None:
+        # Collecting Numba's objects at exit would take a fifth of a small solve's time.
+        atexit.register(gc.freeze)
     terminal.prepare_streams()
     try:
         with terminal.showing_messages():
