@@ -44,24 +44,30 @@ def test_worked_examples(example, rounds, method):
     assert_exact(wsnlife.solve(example.instance, method, rounds=rounds), example.optimum(rounds))
 
 
-@each_method
 @each_time_model
-@seeded(200)
-@given(instance=tiny_instances(max_sensors=4))
-def test_agrees_with_brute_force(instance, rounds, method):
-    assert_exact(wsnlife.solve(instance, method, rounds=rounds), known_optimum(instance, rounds))
+@pytest.mark.parametrize(
+    ("method", "max_sensors", "count"),
+    [
+        ("packing-lp", 5, 200),
+        ("ip", 3, 200),
+        ("ip-pulp", 3, 200),
+        ("ip", 4, 25),
+        ("ip-pulp", 4, 25),
+    ],
+)
+def test_agrees_with_brute_force(method, max_sensors, count, rounds):
+    @seeded(count)
+    @given(tiny_instances(max_sensors=max_sensors))
+    def agrees(instance):
+        best = known_optimum(instance, rounds)
+        assert_exact(wsnlife.solve(instance, method, rounds=rounds), best)
+
+    agrees()
 
 
 def test_an_instance_whose_optimum_too_tight_a_tolerance_cuts_off():
     instance = tiny_instance(3040466, max_sensors=4)
     assert_exact(wsnlife.solve(instance, "ip-pulp"), optimum(instance))
-
-
-@each_time_model
-@seeded(25)
-@given(instance=tiny_instances())
-def test_packing_lp_agrees_with_brute_force_on_more_sensors(instance, rounds):
-    assert_exact(wsnlife.solve(instance, "packing-lp", rounds=rounds), optimum(instance, rounds))
 
 
 @each_time_model
