@@ -10,5 +10,5 @@ for preset in ("cardei-p2", "connected-base", "demand-2", "partial-90"):
             wsnlife.solve(instance, method.name, rounds=True, time_limit=1)
 
 # Balancing finishes those before the oracles or the searches for dense coverage get a turn.
-dense = wsnlife.generate("dense-100", sensors=50, targets=100)
+dense = wsnlife.generate("dense-100", sensors=50)
 wsnlife.solve(dense, time_limit=2, parameters={"balance": False})
