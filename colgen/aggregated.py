@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnlife.colgen import highs
+from wsnlife.colgen.program import Program
 from wsnlife.core.arrays import Floats, row_of_entries
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
@@ -42,9 +43,9 @@ class Relaxed:
 
 def aggregated_program(
     options: Options, time_unit: float, whole: bool = False
-) -> tuple[highs.Program, Layout]:
+) -> tuple[Program, Layout]:
     """The program for batteries of 1, with times counted in `time_unit`."""
-    program = highs.Program()
+    program = Program()
     sensors, owner = np.unique(options.sensor, return_inverse=True)
     times = program.variables(len(options.power), whole=whole)
     lifetime = program.variables(1, cost=-1.0, whole=whole)
@@ -106,3 +107,15 @@ def least_cover_cost(options: Options, prices: Floats, shares: Floats) -> float:
     profit = np.zeros(len(prices))
     np.maximum.at(profit, options.sensor, earned - prices[options.sensor] * options.power)
     return float(owed - profit.sum())
+
+
+def with_spare_energy(options: Options, times: Floats, lifetime: float, merit: Floats) -> Floats:
+    """The times once each sensor spends what it has left at its option of most merit."""
+    sensor_count = len(options.battery)
+    owners = np.flatnonzero(np.diff(options.option_start))
+    best = np.lexsort((merit, options.sensor))[options.option_start[owners + 1] - 1]
+    energy_left = 1 - np.bincount(options.sensor, times * options.power, sensor_count)[owners]
+    time_left = lifetime - np.bincount(options.sensor, times, sensor_count)[owners]
+    longer = times.copy()
+    longer[best] += np.maximum(np.minimum(energy_left / options.power[best], time_left), 0.0)
+    return longer

@@ -4,9 +4,9 @@ import numpy as np
 
 from wsnlife.colgen.covers import Covers, blank_rows
 from wsnlife.colgen.guidance import fitted_shares, weights_of
+from wsnlife.colgen.kernels.repair import repair_overdrafts
 from wsnlife.colgen.kernels.sweep import LARGEST_EXPONENT, Slots, refresh_costs, sweep_slots
 from wsnlife.colgen.search import Search
-from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Floats, indices
 
 WORK_PER_CALL = 2_000_000
@@ -33,6 +33,8 @@ class Balancer:
             step=options.power * durations.max(),
             growth=np.zeros(len(options.power)),
             cost=np.zeros(len(options.power)),
+            account=options.sensor,
+            account_start=options.option_start,
             load=np.zeros(len(options.battery)),
             price=search.prices + self._floor,
             fine=np.zeros(len(options.battery)),
@@ -48,12 +50,33 @@ class Balancer:
         """Those of the slots that have one."""
         return Covers.from_rows(self.slots.rows, self.slots.sizes)
 
+    def set_quotas(self, quotas: Floats) -> None:
+        """Limit each option to a number of slots instead of by its battery, where that is not NaN.
+
+        A sensor has quotas for all its options or for none. Call this on empty slots.
+        """
+        slots, sensor = self.slots, self._search.options.sensor
+        has_quota = ~np.isnan(quotas)
+        opens_account = has_quota | (np.diff(sensor, prepend=-1) > 0)
+        firsts = np.flatnonzero(opens_account)
+        step = np.where(has_quota, 1 / np.maximum(quotas, 0.5), slots.step)
+        self.slots = slots._replace(
+            step=step,
+            account=indices(np.cumsum(opens_account) - 1),
+            account_start=indices(np.append(firsts, len(sensor))),
+            load=np.zeros(len(firsts)),
+            price=(slots.price[sensor] * slots.step / step)[firsts],
+            fine=np.zeros(len(firsts)),
+            pinned=np.zeros(len(firsts), dtype=np.bool_),
+        )
+
     def start_from(self, covers: Covers) -> None:
         """Put these covers, which may be unfinished, in the first slots."""
         slots, count = self.slots, len(covers)
         slots.sizes[:count] = covers.sizes
         slots.rows[np.arange(slots.rows.shape[1]) < slots.sizes[:, np.newaxis]] = covers.members
-        slots.load[:] = covers.loads(self._search.options, self.durations[:count])
+        drawn = slots.step[covers.members] * np.repeat(slots.lengths[:count], covers.sizes)
+        slots.load[:] = np.bincount(slots.account[covers.members], drawn, len(slots.load))
 
     def offer_schedule(self) -> None:
         """Only after a whole sweep, if the slots started from unfinished covers."""
@@ -63,11 +86,10 @@ class Balancer:
         """Visit each slot once. Return whether the deadline allowed that."""
         search, options, slots = self._search, self._search.options, self.slots
         slots.growth[:] = np.expm1(np.minimum(steepness * slots.step, LARGEST_EXPONENT))
-        refresh_costs(options, slots, steepness)
+        refresh_costs(slots, steepness)
         self._shares = fitted_shares(options, slots.cost, self._shares)
         weight = weights_of(self._shares)
-        work = (len(options.targets) + 10 * len(options.links)) * (1 + 4 * effort)
-        batch = 1 + int(WORK_PER_CALL / work)
+        batch = self._slots_per_call(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
         for first in range(0, len(visits), batch):
             if first and search.deadline.expired:
@@ -75,6 +97,21 @@ class Balancer:
             part = visits[first : first + batch]
             sweep_slots(options, slots, part, steepness, weight, effort, search.draft)
         return True
+
+    def repair(self, steepness: float, steps: int, raises: Floats) -> None:
+        """After a sweep at this steepness, work on the overdrawn sensors alone."""
+        search, weight = self._search, weights_of(self._shares)
+        batch = self._slots_per_call(effort=0.0)
+        for done in range(0, steps, batch):
+            if search.deadline.expired:
+                return
+            settings = min(batch, steps - done), steepness, weight, raises
+            repair_overdrafts(search.options, self.slots, *settings, search.draft)
+
+    def _slots_per_call(self, effort: float) -> int:
+        options = self._search.options
+        work = (1 + len(options.targets) + 10 * len(options.links)) * (1 + 4 * effort)
+        return 1 + int(WORK_PER_CALL / work)
 
     def reprice(self, rate: float) -> None:
         """Raise the prices of overdrawn sensors, and lower the others down to the floor."""
@@ -84,7 +121,7 @@ class Balancer:
 
     def lean_toward(self, prices: Floats) -> None:
         """Go half way to these prices on a log scale, since prices span many magnitudes."""
-        self.slots.price[:] = np.sqrt(self.slots.price * (prices + self._floor * P.lean))
+        self.slots.price[:] = np.sqrt(self.slots.price * (prices + self._floor / 100))
 
 
 def fitting_slot_count(search: Search) -> int:
@@ -92,5 +129,5 @@ def fitting_slot_count(search: Search) -> int:
     options = search.options
     owners = np.flatnonzero(np.diff(options.option_start))
     top_power = np.median(np.maximum.reduceat(options.power, options.option_start[owners]))
-    wanted = max(P.fine * search.bound * top_power, np.count_nonzero(search.prices), 20)
+    wanted = max(5 * search.bound * top_power, np.count_nonzero(search.prices), 20)
     return int(min(wanted, _MOST_SLOTS))

@@ -46,7 +46,9 @@ def basic_durations(
 
 
 def _room(left: Floats, speed: Floats, slowest: float | Floats) -> Floats:
-    return np.divide(left, speed, out=np.full(len(left), np.inf), where=speed > slowest)
+    room = np.full(len(left), np.inf)
+    np.divide(left, speed, out=room, where=speed > slowest)
+    return room
 
 
 def _keeping_still(directions: Floats, effect: Floats) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnlife.colgen import highs
+from wsnlife.colgen.program import Program
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.min_target import cheapest_watchers
@@ -39,7 +40,7 @@ def cheapest_by_mip(options: Options, cost: Floats, deadline: Deadline) -> Cheap
     if len(choices) == 0:
         return Cheapest([], np.inf)
 
-    program = highs.Program()
+    program = Program()
     scaled = np.minimum(cost[choices], _HIGHEST_COST) * _SCALE
     chosen = program.variables(len(choices), cost=scaled, most=1.0, whole=True)
     short = np.flatnonzero(lacking > 0)

@@ -1,13 +1,10 @@
 """The engine's thin layer over highspy: quiet, interruptible, and checked."""
 
-from dataclasses import dataclass, field
 from typing import Any
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
 
-from wsnlife.core.arrays import Floats, indices, row_starts
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import SolverError
 
@@ -25,7 +22,7 @@ _ENTRIES_WORTH_WATCHING = 8_000
 
 
 def new_solver(**settings: Any) -> Any:
-    solver: Any = highspy.Highs()
+    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     configure(solver, **settings)
     return solver
@@ -82,50 +79,3 @@ def dual_bound(solver: Any, status: Any) -> float:
 
 def has_solution(solver: Any) -> bool:
     return bool(solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible)
-
-
-@dataclass
-class Program:
-    """A minimisation over non-negative variables, put together from blocks of arrays."""
-
-    _columns: list[tuple[Floats, Floats, bool]] = field(default_factory=list)
-    _rows: list[tuple[Floats, Floats]] = field(default_factory=list)
-    _entries: list[tuple[Any, ...]] = field(default_factory=list)
-
-    def variables(
-        self, count: int, cost: ArrayLike = 0.0, most: ArrayLike = np.inf, whole: bool = False
-    ) -> np.ndarray:
-        """Add variables, and return their indices."""
-        first = sum(len(costs) for costs, _, _ in self._columns)
-        self._columns.append((np.zeros(count) + cost, np.zeros(count) + most, whole))
-        return np.arange(first, first + count)
-
-    def constraints(
-        self, count: int, least: ArrayLike = -np.inf, most: ArrayLike = np.inf
-    ) -> np.ndarray:
-        """Add empty constraints, and return their indices."""
-        first = sum(len(lows) for lows, _ in self._rows)
-        self._rows.append((np.zeros(count) + least, np.zeros(count) + most))
-        return np.arange(first, first + count)
-
-    def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
-        """Set coefficients, each at most once. The three arguments broadcast."""
-        self._entries.append(np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float)))
-
-    def load(self, solver: Any) -> Any:
-        lows, highs = (np.concatenate(part) for part in zip(*self._rows, strict=True))
-        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        costs = np.concatenate([block[0] for block in self._columns])
-        most = np.concatenate([block[1] for block in self._columns])
-        order = np.argsort(columns, kind="stable")
-        starts = row_starts(np.bincount(columns, minlength=len(costs)))[:-1]
-        none = indices([])
-        check(solver.addRows(len(lows), lows, highs, 0, none, none, np.zeros(0)), "the rows")
-        matrix = len(order), starts, indices(rows[order]), values[order]
-        check(solver.addCols(len(costs), costs, np.zeros(len(costs)), most, *matrix), "the columns")
-        is_whole = np.concatenate([np.full(len(cost), whole) for cost, _, whole in self._columns])
-        if is_whole.any():
-            whole = indices(np.flatnonzero(is_whole))
-            kinds = np.ones(len(whole), dtype=np.uint8)
-            check(solver.changeColsIntegrality(len(whole), whole, kinds), "the integer variables")
-        return solver

@@ -4,7 +4,6 @@ import numpy as np
 
 from wsnlife.colgen import highs
 from wsnlife.colgen.covers import Covers
-from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries, row_starts
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
@@ -90,17 +89,6 @@ class Master:
             algorithm = "ipm" if is_afresh else "simplex"
             highs.configure(self._solver, solver=algorithm, simplex_strategy=strategy)
             status = highs.run(self._solver, deadline)
-            if P.debug:
-                print(
-                    "   LP",
-                    algorithm,
-                    len(self._row_sensors),
-                    len(self.covers),
-                    status,
-                    self._solver.getInfo().simplex_iteration_count,
-                    self._solver.getInfo().ipm_iteration_count,
-                    round(deadline.elapsed, 2),
-                )
             if status != highs.OPTIMAL and not deadline.expired:
                 self._solver.clearSolver()
                 highs.configure(self._solver, solver="simplex", simplex_strategy=_DUAL)

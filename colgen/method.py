@@ -1,19 +1,19 @@
 """`colgen`: runs the engine on a task, and gives its answer in the instance's own terms."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from wsnlife.colgen.cause import limiting_cause
 from wsnlife.colgen.loop import take_turns
 from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.oracles.own import OwnOracle
 from wsnlife.colgen.ordering import running_order
 from wsnlife.colgen.plan import Goal, Plan
-from wsnlife.colgen.reduction import Reduction, reduced, with_unit_batteries
-from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
-from wsnlife.colgen.search import Search, Stage
+from wsnlife.colgen.reduction import Reduction, reduced
+from wsnlife.colgen.rounds.search import RoundSearch
+from wsnlife.colgen.set_up import Setup, set_up
 from wsnlife.colgen.stages.first import FirstSchedule
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import function_name, parameter, suggestion
@@ -27,50 +27,43 @@ class Parameters:
     oracles: tuple[Any, ...] = parameter(
         tuple(ORACLES), "The pricing oracles: names, functions or module:function"
     )
-    balance: bool = parameter(True, "Whether to add covers by balancing equal slots as well")
+    balance: bool = parameter(True, "Whether searches other than the oracles add covers too")
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     reduction = reduced(task.options, task.whole_round)
     oracles = _chosen_oracles(parameters.oracles, task, reduction)
     own = [oracle for oracle in oracles.values() if isinstance(oracle, OwnOracle)]
-    built_in = {name: oracle for name, oracle in oracles.items() if oracle not in own}
-    plan = Plan(oracles, built_in, parameters.balance)
-    best: Search | RoundSearch
-    if task.rounds:
-        unit = task.round_length
-        search = Search(counted_in_rounds(reduction.options, unit), task.seed, task.deadline)
-        best = RoundSearch(search, bound=round(task.min_target.value / unit))
-        stages = plan.whole_rounds(best)
-    else:
-        unit = 1.0
-        best = search = Search(with_unit_batteries(reduction.options), task.seed, task.deadline)
-        stages = plan.continuous(search)
-    iterations = _recorded_run(task, stages, best, unit)
+    plan = Plan(oracles, parameters.balance)
+    setup = set_up(task, reduction.options, plan)
+    iterations = _recorded_run(task, setup)
     cut_short = task.deadline.expired
+    search, best = setup.continuous, setup.best
     if search.lifetime == 0 and best.lifetime == 0 and best.bound > 0:
         FirstSchedule(search).build()
     if isinstance(best, RoundSearch):
         best.round_down_relaxation()
+    lifetime, bound, cause = best.lifetime * setup.unit, best.bound * setup.unit, None
+    if task.options.has_radio and lifetime > 0:
+        cause = limiting_cause(task, plan.without_own_oracles(), lifetime, bound)
     order = running_order(search.options, best.covers)
     battery = task.options.battery
     return Outcome(
         covers=[reduction.origin[cover] for cover in best.covers.take(order)],
-        durations=best.durations[order] * unit,
-        upper_bound=best.bound * unit,
+        durations=best.durations[order] * setup.unit,
+        upper_bound=bound,
         prices=np.divide(search.prices, battery, out=np.zeros(len(battery)), where=battery > 0),
         cut_short=cut_short,
+        cause=cause,
         statistics={"rejected_covers": sum(oracle.rejected for oracle in own)} if own else {},
         iterations=iterations,
     )
 
 
-def _recorded_run(
-    task: Task, stages: Sequence[Stage], best: Search | RoundSearch, unit: float
-) -> list[Iteration]:
-    iterations = []
+def _recorded_run(task: Task, setup: Setup) -> list[Iteration]:
+    best, unit, iterations = setup.best, setup.unit, []
     since = task.deadline.elapsed
-    for stage, columns in take_turns(stages, Goal(best, task.gap)):
+    for stage, columns in take_turns(setup.stages, Goal(best, task.gap)):
         now = task.deadline.elapsed
         iteration = Iteration(
             stage=stage,

@@ -8,7 +8,7 @@ from wsnlife.core.jit import kernel
 from wsnlife.core.options import Options
 
 # Differences between covers are counted over at most this many (cover, cover, option) triples.
-_MOST_WORK = 2_000_000_000
+_MOST_WORK = 500_000_000
 
 
 def running_order(options: Options, covers: Covers) -> Indices:

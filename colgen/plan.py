@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from wsnlife.colgen.dense import is_dense
-from wsnlife.colgen.stages.swap import SwapPricing
 from wsnlife.colgen.loop import OnlyWhile, take_turns
-from wsnlife.colgen.oracles import Oracle
+from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.rounds.bound import IntegerBound
 from wsnlife.colgen.rounds.exact import ExactRounds
 from wsnlife.colgen.rounds.fill import FillRounds
@@ -18,6 +17,8 @@ from wsnlife.colgen.stages.exact import ExactPricing
 from wsnlife.colgen.stages.extend import ExtendBottleneck
 from wsnlife.colgen.stages.first import FirstSchedule
 from wsnlife.colgen.stages.pricing import OraclePricing
+from wsnlife.colgen.stages.relay import RelayBound
+from wsnlife.colgen.stages.swap import SwapPricing
 from wsnlife.core.result import OPTIMAL_GAP
 
 _CLOSED = 1e-9
@@ -45,9 +46,12 @@ class Goal:
 @dataclass(frozen=True)
 class Plan:
     oracles: Mapping[str, Oracle]
-    oracles_for_parts: Mapping[str, Oracle]
-    """Those that can price a part of the instance, which a user's own cannot."""
     balance: bool
+
+    def without_own_oracles(self) -> "Plan":
+        """For a part or a variant of the instance, which a user's oracle knows nothing of."""
+        built_in = {name: oracle for name, oracle in self.oracles.items() if name in ORACLES}
+        return Plan(built_in or ORACLES, self.balance)
 
     def continuous(self, search: Search) -> list[Stage]:
         return [FirstSchedule(search), AggregatedBound(search), *self._lengthening(search)]
@@ -61,18 +65,22 @@ class Plan:
         bounds: list[Stage] = [FirstSchedule(relaxed), AggregatedBound(relaxed)]
         return [*bounds, FillRounds(rounds), IntegerBound(rounds), *guiding, ExactRounds(rounds)]
 
-    def solve_part(self, part: Search) -> None:
-        stages = Plan(self.oracles_for_parts, {}, self.balance).continuous(part)
+    def _solve_part(self, part: Search) -> None:
+        plan = self.without_own_oracles()
+        stages = [AggregatedBound(part), *plan._lengthening(part, is_part=True)]
         for _ in take_turns(stages, Goal(part)):
             pass
 
-    def _lengthening(self, search: Search) -> list[Stage]:
+    def _lengthening(self, search: Search, is_part: bool = False) -> list[Stage]:
+        dense = is_dense(search.options)
         stages: list[Stage] = []
-        if self.balance and self.oracles_for_parts:
-            stages.append(ExtendBottleneck(search, self.solve_part))
+        if self.balance and not is_part:
+            stages.append(ExtendBottleneck(search, self._solve_part))
         if self.balance:
-            stages.append(Balance(search))
+            stages.append(Balance(search, thorough=not dense))
         stages.append(OraclePricing(search, self.oracles))
-        if is_dense(search.options):
+        if self.balance and dense:
             stages.append(SwapPricing(search))
+        if search.options.has_radio:
+            stages.append(RelayBound(search))
         return [*stages, ExactPricing(search)]

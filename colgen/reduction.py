@@ -4,13 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Indices, indices, row_starts
-from wsnlife.core.dominance import useful_options
-from wsnlife.core.jit import kernel
+from wsnlife.core.arrays import Indices, indices, row_starts
+from wsnlife.core.dominance import needed_targets, useful_options
 from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
-
-# Comparing targets is worth at most this many steps; past that, the rest are simply kept.
-_MOST_COMPARISONS = 200_000_000
 
 
 class Reduction(NamedTuple):
@@ -25,11 +21,8 @@ class Reduction(NamedTuple):
 
 def reduced(options: Options, round_length: float | None = None) -> Reduction:
     """Drop the targets that others imply, and then the dominated and unaffordable levels."""
-    is_needed = np.ones(len(options.demand), dtype=np.bool_)
-    if options.required == len(options.demand):
-        _drop_implied_targets(options, is_needed)
-    targets = indices(np.flatnonzero(is_needed))
-    if not is_needed.all():
+    targets = needed_targets(options)
+    if len(targets) < len(options.demand):
         options = keep_targets(options, targets)
     useful = useful_options(options, round_length)
     return Reduction(keep_options(options, useful), indices(np.flatnonzero(useful)), targets)
@@ -64,32 +57,3 @@ def with_unit_batteries(options: Options) -> Options:
     """The same problem with each power counted in its own sensor's batteries."""
     power = options.power / options.battery[options.sensor]
     return options._replace(power=power, battery=np.ones(len(options.battery)))
-
-
-@kernel
-def _drop_implied_targets(options: Options, is_needed: Flags) -> None:
-    """A target is implied by one that asks no less of a subset of its watchers."""
-    start, watchers, target_start = options.watcher_start, options.watchers, options.target_start
-    comparisons = 0
-    for target in range(len(is_needed)):
-        first, last = start[target], start[target + 1]
-        if not is_needed[target] or first == last or comparisons > _MOST_COMPARISONS:
-            continue
-        narrowest, fewest = 0, len(is_needed) + 1
-        for entry in range(first, last):
-            size = target_start[watchers[entry] + 1] - target_start[watchers[entry]]
-            if size < fewest:
-                narrowest, fewest = watchers[entry], size
-        for place in range(target_start[narrowest], target_start[narrowest + 1]):
-            other = options.targets[place]
-            if other == target or not is_needed[other]:
-                continue
-            matched, entry = first, start[other]
-            while matched < last and last - matched <= start[other + 1] - entry:
-                if watchers[entry] > watchers[matched]:
-                    break
-                matched += watchers[entry] == watchers[matched]
-                entry += 1
-            comparisons += 1 + entry - start[other]
-            if matched == last and options.demand[other] <= options.demand[target]:
-                is_needed[other] = False

@@ -17,6 +17,9 @@ from wsnlife.heuristics.builders.draft import new_draft
 IMPROVING = 1 - 1e-9
 """A cover that costs less than this under the master's prices can lengthen the schedule."""
 
+# About the seconds that each (slot, sensor) entry of a schedule takes to be named and verified.
+_FINISHING = 1e-6
+
 
 class Search:
     """The state of one solve in continuous time. Every battery is 1, so a load is a share.
@@ -27,6 +30,8 @@ class Search:
 
     def __init__(self, options: Options, seed: int, deadline: Deadline) -> None:
         self.options = options
+        self.tightened = options
+        """The same, with the separators found so far as further targets."""
         self.deadline = deadline
         self.random = np.random.default_rng(seed)
         self.draft = new_draft(options, seed)
@@ -78,6 +83,7 @@ class Search:
         durations = durations / np.maximum(np.maximum.reduceat(loads, covers.starts[:-1]), 1.0)
         if durations.sum() >= self.lifetime * (1 - 1e-12):
             self.covers, self.durations, self.lifetime = covers, durations, float(durations.sum())
+            self.deadline.reserve = max(self.deadline.reserve, _FINISHING * len(covers.members))
 
     def solve_master(self) -> None:
         master = self.master

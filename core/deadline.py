@@ -14,6 +14,8 @@ class Deadline:
 
     def __init__(self, seconds: float = math.inf) -> None:
         self.limit = seconds
+        self.reserve = 0.0
+        """Seconds kept back from the limit, for building and verifying the result."""
         self.interrupted = False
         self._started = time.perf_counter()
 
@@ -24,7 +26,7 @@ class Deadline:
     @property
     def remaining(self) -> float:
         """Seconds left, which may be infinite; 0 after Ctrl-C."""
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+        return 0.0 if self.interrupted else max(0.0, self.limit - self.reserve - self.elapsed)
 
     @property
     def expired(self) -> bool:

@@ -1,11 +1,14 @@
-"""Finds the options that an optimal schedule can do without."""
+"""Finds the options and targets that an optimal schedule can do without."""
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Indices
+from wsnlife.core.arrays import Flags, Indices, indices
 from wsnlife.core.jit import kernel
 from wsnlife.core.options import Options
 from wsnlife.core.rounds import SLACK
+
+# Comparing targets is worth at most this many steps; past that, the rest are simply kept.
+_MOST_COMPARISONS = 200_000_000
 
 
 def affordable_options(options: Options, round_length: float | None = None) -> Flags:
@@ -26,6 +29,14 @@ def useful_options(options: Options, round_length: float | None = None) -> Flags
     return useful
 
 
+def needed_targets(options: Options) -> Indices:
+    """The targets that no other target implies. Under partial coverage that is all of them."""
+    is_needed = np.ones(len(options.demand), dtype=np.bool_)
+    if options.required == len(options.demand):
+        _drop_implied_targets(options, is_needed)
+    return indices(np.flatnonzero(is_needed))
+
+
 @kernel
 def _drop_dominated(options: Options, useful: Flags, marked_by: Indices) -> None:
     start, targets = options.target_start, options.targets
@@ -42,3 +53,32 @@ def _drop_dominated(options: Options, useful: Flags, marked_by: Indices) -> None
             while entry < start[other + 1] and marked_by[targets[entry]] == keeper:
                 entry += 1
             useful[other] = entry < start[other + 1]
+
+
+@kernel
+def _drop_implied_targets(options: Options, is_needed: Flags) -> None:
+    """A target is implied by one that asks no less of a subset of its watchers."""
+    start, watchers, target_start = options.watcher_start, options.watchers, options.target_start
+    comparisons = 0
+    for target in range(len(is_needed)):
+        first, last = start[target], start[target + 1]
+        if not is_needed[target] or first == last or comparisons > _MOST_COMPARISONS:
+            continue
+        narrowest, fewest = 0, len(is_needed) + 1
+        for entry in range(first, last):
+            size = target_start[watchers[entry] + 1] - target_start[watchers[entry]]
+            if size < fewest:
+                narrowest, fewest = watchers[entry], size
+        for place in range(target_start[narrowest], target_start[narrowest + 1]):
+            other = options.targets[place]
+            if other == target or not is_needed[other]:
+                continue
+            matched, entry = first, start[other]
+            while matched < last and last - matched <= start[other + 1] - entry:
+                if watchers[entry] > watchers[matched]:
+                    break
+                matched += watchers[entry] == watchers[matched]
+                entry += 1
+            comparisons += 1 + entry - start[other]
+            if matched == last and options.demand[other] <= options.demand[target]:
+                is_needed[other] = False

@@ -1,6 +1,6 @@
 """Turns NumPy arrays and NetworkX graphs into the parts of an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from numbers import Integral
 from typing import Any
 
@@ -83,15 +83,22 @@ def from_matrix(
 
 
 def named_links(links: Any, sensors: tuple[Sensor, ...]) -> tuple[tuple[str, str], ...]:
+    ids = {sensor.id for sensor in sensors}
+
     def name(node: Any) -> str:
         if isinstance(node, Integral):
-            if not 0 <= int(node) < len(sensors):
+            is_index = 0 <= int(node) < len(sensors)
+            if str(node) in ids and not (is_index and sensors[int(node)].id == str(node)):
+                raise InputError(f"links: {node} is read as an index; write the id as '{node}'")
+            if not is_index:
                 raise InputError(f"links: no sensor has the index {node}")
             return sensors[int(node)].id
         return str(node)
 
     pairs = list(links.edges() if hasattr(links, "edges") else links)
-    if any(len(pair) != 2 for pair in pairs):
+    if any(
+        isinstance(pair, str) or not isinstance(pair, Sized) or len(pair) != 2 for pair in pairs
+    ):
         raise InputError("links must be a graph or pairs of nodes")
     return tuple((name(first), name(second)) for first, second in pairs)
 

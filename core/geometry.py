@@ -1,13 +1,12 @@
 """Who is within range of whom, on the plane or on the globe, by k-d tree."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from wsnlife.core import limits
-from wsnlife.core.arrays import Floats, Indices, row_starts
+from wsnlife.core.arrays import Floats, Indices, indices, row_starts
 from wsnlife.core.instance import EARTH_RADIUS, TOLERANCE
 
 
@@ -43,9 +42,16 @@ def within_reach(
     tree = cKDTree(points)
     if len(centres) * len(points) > limit:
         _refuse_past(limit, tree, centres, reach, what)
-    found = tree.query_ball_point(centres, reach, return_sorted=True)
-    starts = row_starts([len(row) for row in found])
-    return starts, np.fromiter(chain.from_iterable(found), dtype=np.int32, count=starts[-1])
+    # One search serves all the centres of about the same reach, and builds no Python lists.
+    band = np.floor(4 * np.log2(np.maximum(reach, 1e-300)))
+    pairs = []
+    for members in (np.flatnonzero(band == each) for each in np.unique(band)):
+        group = cKDTree(centres[members], balanced_tree=False, compact_nodes=False)
+        near = group.sparse_distance_matrix(tree, reach[members].max(), output_type="ndarray")
+        centre = members[near["i"]]
+        pairs.append((centre * len(points) + near["j"])[near["v"] <= reach[centre]])
+    centre, point = np.divmod(np.sort(np.concatenate(pairs)), len(points))
+    return row_starts(np.bincount(centre, minlength=len(centres))), indices(point)
 
 
 def _refuse_past(limit: int, tree: Any, centres: Floats, reach: Floats, what: str) -> None:

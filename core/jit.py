@@ -6,9 +6,15 @@ from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a function once for each integer width that it is called with, literals included.
+# Kernels cast with these to keep that to once; to a type checker both are plain integers.
+narrow = cast(Callable[[Any], int], np.int32)
+wide = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

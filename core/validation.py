@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterable, Set
 from numbers import Real
+from typing import TypeVar
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import BASE, Level, Radio, Sensor, Target
+
+Part = TypeVar("Part")
 
 
 def number(value: object, what: str) -> float:
@@ -48,7 +51,7 @@ def whole(value: object, what: str, least: int) -> int:
 
 
 def checked_targets(targets: Iterable[Target], geographic: bool) -> tuple[Target, ...]:
-    given = tuple(targets)
+    given = _all_of_kind(targets, Target)
     _check_ids([target.id for target in given], "target", limits.MAX_TARGETS)
     checked = []
     for target in given:
@@ -64,7 +67,7 @@ def checked_targets(targets: Iterable[Target], geographic: bool) -> tuple[Target
 def checked_sensors(
     sensors: Iterable[Sensor], targets: tuple[Target, ...], geographic: bool
 ) -> tuple[Sensor, ...]:
-    given = tuple(sensors)
+    given = _all_of_kind(sensors, Sensor)
     _check_ids([sensor.id for sensor in given], "sensor", limits.MAX_SENSORS)
     option_count = sum(len(sensor.levels) for sensor in given)
     limits.check_count(option_count, limits.MAX_OPTIONS, "(sensor, level) pairs")
@@ -118,6 +121,14 @@ def checked_radio(radio: Radio, sensors: tuple[Sensor, ...], geographic: bool) -
     return Radio(range=reach, links=links, relay_power=relay_power, base=base)
 
 
+def _all_of_kind(parts: Iterable[Part], kind: type[Part]) -> tuple[Part, ...]:
+    given = tuple(parts)
+    for part in given:
+        if not isinstance(part, kind):
+            raise InputError(f"expected a {kind.__name__}, not {type(part).__name__}")
+    return given
+
+
 def _check_ids(ids: list[str], kind: str, limit: int) -> None:
     if not ids:
         raise InputError(f"{kind}s: an instance needs at least one")
@@ -155,7 +166,7 @@ def _levels(levels: tuple[Level, ...], owner: str) -> tuple[Level, ...]:
         raise InputError(f"{owner}: needs at least one level")
     limits.check_count(len(levels), limits.MAX_LEVELS, f"levels of {owner}")
     checked = []
-    for place, level in enumerate(levels, start=1):
+    for place, level in enumerate(_all_of_kind(levels, Level), start=1):
         where = f"{owner}: level {place}"
         reach = None if level.range is None else non_negative(level.range, f"{where}: range")
         checked.append(Level(power=positive(level.power, f"{where}: power"), range=reach))

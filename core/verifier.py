@@ -7,7 +7,7 @@ that one mistake cannot be made on both sides.
 import math
 from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,11 @@ from wsnlife.core.schedule import Slot
 
 _Integers = NDArray[np.int64]
 _CELLS_PER_BATCH = 1 << 22
+
+
+class _Settings(NamedTuple):
+    sensors: list[int]
+    levels: list[int]
 
 
 def verify_result(instance: Instance, result: Result) -> None:
@@ -64,15 +69,23 @@ def _check_covers(
 ) -> tuple[_Integers, _Integers, NDArray[np.float64]]:
     """Return the slot, the sensor and the power of every entry of the schedule."""
     slots, sensors, levels = _awake(instance, schedule)
-    # Each (sensor, level) in use is worked out once, however many slots it is in.
-    stride = int(levels.max(initial=0)) + 1
-    codes, setting_of_entry = np.unique(sensors * stride + levels, return_inverse=True)
-    settings = [divmod(code, stride) for code in codes.tolist()]
+    # Each (sensor, level) in use is a setting, and is worked out once however often it is used.
+    first_code = np.cumsum([0, *(len(sensor.levels) + 1 for sensor in instance.sensors)])
+    codes = first_code[sensors] + levels
+    is_used = np.bincount(codes, minlength=first_code[-1]) > 0
+    setting_of_entry = (np.cumsum(is_used) - 1)[codes]
+    used = np.flatnonzero(is_used)
+    owners = np.searchsorted(first_code, used, side="right") - 1
+    settings = _Settings(owners.tolist(), (used - first_code[owners]).tolist())
     _check_coverage(instance, len(schedule), slots, setting_of_entry, settings)
     if instance.radio is not None:
         _check_radio(instance, schedule)
-    powers = np.array([_power(instance, sensor, level) for sensor, level in settings])
-    return slots, sensors, powers[setting_of_entry]
+    relay_power = instance.radio and instance.radio.relay_power
+    powers = [
+        relay_power if level == RELAY_LEVEL else instance.sensors[at].levels[level - 1].power
+        for at, level in zip(*settings, strict=True)
+    ]
+    return slots, sensors, np.array(powers, dtype=np.float64)[setting_of_entry]
 
 
 def _check_duration(number: int, duration: float, round_length: float | None) -> None:
@@ -99,25 +112,19 @@ def _awake(instance: Instance, schedule: Sequence[Slot]) -> tuple[_Integers, _In
         raise VerificationError(f"slot {number}: there is no sensor {error.args[0]}") from None
     can_relay = instance.radio is not None and instance.radio.relay_power is not None
     highest = np.array([len(sensor.levels) for sensor in instance.sensors])[sensors]
-    levels = np.array(given)
-    if levels.dtype.kind not in "iu":
-        levels = np.array([level if _is_level(level) else -1 for level in given], dtype=np.int64)
+    are_plain = set(map(type, given)) <= {int} and all(map(_is_level, set(given)))
+    numbers = given if are_plain else [level if _is_level(level) else -1 for level in given]
+    levels = np.array(numbers, dtype=np.int64)
     for entry in np.flatnonzero((levels < (0 if can_relay else 1)) | (levels > highest))[:1]:
         raise VerificationError(
             f"slot {slots[entry] + 1}: sensor {names[entry]} has no level {given[entry]!r}"
         )
-    return slots, sensors, levels.astype(np.int64)
+    return slots, sensors, levels
 
 
 def _is_level(value: Any) -> bool:
     is_integer = isinstance(value, int | np.integer) and type(value) is not bool
     return is_integer and 0 <= value < 2**31
-
-
-def _power(instance: Instance, sensor: int, level: int) -> float:
-    if level == RELAY_LEVEL and instance.radio is not None and instance.radio.relay_power:
-        return instance.radio.relay_power
-    return instance.sensors[sensor].levels[level - 1].power
 
 
 def _check_batteries(
@@ -140,7 +147,7 @@ def _check_coverage(
     slot_count: int,
     slots: _Integers,
     setting_of_entry: _Integers,
-    settings: list[tuple[int, int]],
+    settings: _Settings,
 ) -> None:
     from scipy.sparse import csr_array
 
@@ -169,11 +176,11 @@ def _check_coverage(
             raise VerificationError(f"slot {first + row + 1}: {fault}")
 
 
-def _seen_targets(instance: Instance, settings: list[tuple[int, int]]) -> list[list[int]]:
+def _seen_targets(instance: Instance, settings: _Settings) -> list[Sequence[int]]:
     place = {target.id: at for at, target in enumerate(instance.targets)}
-    seen: list[list[int]] = [[] for _ in settings]
+    seen: list[Sequence[int]] = [()] * len(settings.sensors)
     ranged, centres, ranges = [], [], []
-    for row, (at, level) in enumerate(settings):
+    for row, (at, level) in enumerate(zip(*settings, strict=True)):
         sensor = instance.sensors[at]
         if level == RELAY_LEVEL:
             continue
@@ -198,7 +205,8 @@ def _in_range(instance: Instance, centres: Any, ranges: Any, sites: Any) -> list
         centres, sites = _on_globe(centres), _on_globe(sites)
         chords = 2 * EARTH_RADIUS * np.sin(radii / (2 * EARTH_RADIUS))
         radii = np.where(radii < math.pi * EARTH_RADIUS, chords, np.inf)
-    return list(cKDTree(sites).query_ball_point(centres, radii, return_sorted=False))
+    workers = 2 if len(radii) > 20_000 else 1
+    return list(cKDTree(sites).query_ball_point(centres, radii, workers=workers))
 
 
 def _on_globe(positions: Any) -> NDArray[np.float64]:

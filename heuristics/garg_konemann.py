@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from wsnlife.core.arrays import Floats, Indices, indices
-from wsnlife.core.dominance import affordable_options
+from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.dominance import affordable_options, needed_targets
 from wsnlife.core.jit import kernel
 from wsnlife.core.options import Options, keep_targets
 from wsnlife.core.parameters import parameter
@@ -22,7 +21,6 @@ from wsnlife.heuristics.tally import Tally
 
 # Prices are held over a common factor, kept as a logarithm, and between these extremes.
 _LARGEST_WORTH, _SMALLEST_WORTH = 1e50, 1e-100
-_MOST_TARGET_PAIRS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,9 @@ class Parameters:
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
-    options, epsilon = _without_implied_targets(task.options), parameters.epsilon
+    # Without the targets that others imply, the covers are the same and are built faster.
+    options, epsilon = keep_targets(task.options, needed_targets(task.options)), parameters.epsilon
+    options = options._replace(required=min(options.required, task.options.required))
     usable = affordable_options(options, task.whole_round)
     # A sensor's worth is battery × price, which all start equal.
     cost_per_worth = np.full(len(usable), np.inf)
@@ -63,23 +63,6 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         cut_short=tally.cut_short,
         statistics={"steps": tally.steps},
     )
-
-
-def _without_implied_targets(options: Options) -> Options:
-    """Drop each target that is watched whenever another is: the same covers, built faster."""
-    count = len(options.demand)
-    pairs = np.square(np.diff(options.target_start), dtype=np.float64).sum()
-    if options.required < count or pairs > _MOST_TARGET_PAIRS:
-        return options
-    entries = (np.ones(len(options.watchers)), options.watchers, options.watcher_start)
-    watching = csr_array(entries, (count, len(options.power)))
-    shared = (watching @ watching.T).tocoo()
-    degree, demand = np.diff(options.watcher_start), options.demand
-    narrow, wide = shared.row, shared.col
-    implies = (shared.data == degree[narrow]) & (demand[narrow] >= demand[wide])
-    # Of two targets that imply each other, the first stays.
-    implies &= (degree[narrow] < degree[wide]) | (demand[narrow] > demand[wide]) | (narrow < wide)
-    return keep_targets(options, indices(np.setdiff1d(np.arange(count), wide[implies])))
 
 
 @kernel

@@ -16,7 +16,7 @@ from wsnlife.colgen.kernels.bitsets import (
     lowest_bit,
 )
 from wsnlife.core.arrays import Bits, Floats, Indices
-from wsnlife.core.jit import inlined, kernel
+from wsnlife.core.jit import inlined, kernel, wide
 
 # The places in `Tree.counts`.
 DEPTH, FOUND = 0, 1
@@ -58,9 +58,9 @@ def new_tree(dense: Dense, most_covers: int) -> Tree:
 @kernel
 def search_tree(dense: Dense, limit: float, nodes: int, tree: Tree) -> bool:
     """Go on for this many nodes, or until the rows are full. Return whether the search is over."""
-    depth = np.int64(tree.counts[DEPTH])
+    depth = wide(tree.counts[DEPTH])
     if depth < 0:
-        depth = np.int64(0)
+        depth = wide(0)
         _choose_branches(dense, limit, tree, depth)
     for _ in range(nodes):
         option = _take_branch(tree, depth)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wsnlife.core.arrays import Floats
-from wsnlife.core.jit import inlined, subroutine
+from wsnlife.core.jit import inlined, narrow, subroutine
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders.chance import below, uniform
 from wsnlife.heuristics.builders.contribution import complete_by_contribution
@@ -15,6 +15,7 @@ from wsnlife.heuristics.builders.draft import (
     commit,
     put_to_sleep,
     roll_back,
+    wake,
 )
 from wsnlife.heuristics.builders.minimal import lower_dearest_first
 from wsnlife.heuristics.builders.steiner import connect
@@ -34,7 +35,7 @@ def complete(options: Options, cost: Floats, weight: Floats, noise: float, draft
     sensors, count = draft.awake, draft.sizes[AWAKE]
     is_local = not options.has_radio and options.required == len(options.demand)
     if is_local and count > _LARGE_COVER + 8 * draft.sizes[CHANGED]:
-        sensors, count = draft.queue, np.int32(_list_overlapping(options, draft))
+        sensors, count = draft.queue, narrow(_list_overlapping(options, draft))
     lower_dearest_first(options, cost, draft, sensors, count)
     return True
 
@@ -45,6 +46,8 @@ def try_move(options: Options, cost: Floats, weight: Floats, draft: Draft, senso
     commit(draft)
     state, ruined = draft.random_state, draft.chosen[sensor]
     put_to_sleep(options, draft, sensor)
+    if options.has_radio:
+        _wake_cheap_neighbour(options, cost, draft, sensor)
     for _ in range(below(state, _MOST_NEIGHBOURS_RUINED + 1)):
         neighbour = _awake_neighbour(options, draft, ruined)
         if neighbour != ASLEEP:
@@ -63,6 +66,22 @@ def improve(options: Options, cost: Floats, weight: Floats, draft: Draft, effort
     for _ in range(int(effort * draft.sizes[AWAKE] + uniform(draft.random_state))):
         sensor = draft.awake[below(draft.random_state, draft.sizes[AWAKE])]
         try_move(options, cost, weight, draft, sensor)
+
+
+@inlined
+def _wake_cheap_neighbour(options: Options, cost: Floats, draft: Draft, sensor: int) -> None:
+    """The builder ignores links, so it seldom finds a stand-in that both watches and relays."""
+    first, last = options.link_start[sensor], options.link_start[sensor + 1]
+    best, least = ASLEEP, np.inf
+    for _ in range(below(draft.random_state, 4) if last > first else 0):
+        near = options.links[first + below(draft.random_state, last - first)]
+        if near < len(options.battery) and draft.chosen[near] == ASLEEP:
+            count = options.option_start[near + 1] - options.option_start[near]
+            option = options.option_start[near] + below(draft.random_state, count)
+            if count > 0 and cost[option] < least:
+                best, least = option, cost[option]
+    if best != ASLEEP:
+        wake(options, draft, best)
 
 
 @inlined

@@ -12,8 +12,8 @@ from wsnlife.colgen.kernels.bitsets import (
     lowest_bit,
 )
 from wsnlife.core.arrays import Bits, Indices
-from wsnlife.core.jit import inlined, kernel
-from wsnlife.heuristics.builders.chance import below
+from wsnlife.core.jit import inlined, kernel, wide
+from wsnlife.heuristics.builders.chance import below, new_random_state
 
 _NONE = -1
 _MOST_MEMBERS = 64
@@ -35,7 +35,7 @@ def new_walk(dense: Dense, seed: int) -> Walk:
     once, twice, exposed = np.zeros((3, len(dense.everything)), dtype=np.uint64)
     members = np.zeros(_MOST_MEMBERS, dtype=np.int32)
     barred_until = np.zeros(len(dense.cost), dtype=np.int32)
-    random_state = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    random_state = new_random_state(seed)
     return Walk(members, once, twice, exposed, barred_until, random_state)
 
 
@@ -46,7 +46,7 @@ def swap_toward_covers(
     """Replace each row by the cheapest cover under `limit` met from it, or give it size 0."""
     members, state = walk.members, walk.random_state
     for row in range(len(sizes)):
-        count = min(np.int64(sizes[row]), _MOST_MEMBERS)
+        count = min(wide(sizes[row]), _MOST_MEMBERS)
         for place in range(count):
             members[place] = rows[row, place]
         for option in range(len(walk.barred_until)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from wsnlife.colgen.kernels.improve import complete, improve, try_move
 from wsnlife.core.arrays import Flags, Floats, Indices
-from wsnlife.core.jit import inlined, kernel
+from wsnlife.core.jit import inlined, kernel, narrow, subroutine
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders.draft import ASLEEP, Draft, clear, store_cover, wake
 
@@ -19,7 +19,7 @@ LARGEST_EXPONENT = 50.0
 class Slots(NamedTuple):
     """Covers of about equal duration, and the load that they put on each sensor.
 
-    A sensor's penalty is `price × exp(steepness × (load - 1))`, plus `fine × (load - 1)` past 1.
+    A sensor's penalty is `price × exp(steepness × (load - 1))`, plus its `fine` past a load of 1.
     """
 
     rows: Indices
@@ -32,7 +32,11 @@ class Slots(NamedTuple):
     """By option: `exp(steepness × step) - 1`."""
     cost: Floats
     """By option: the penalty that it would add to the present load."""
+    account: Indices
+    """By option: whose load it adds to. That is its sensor, unless it has a quota of its own."""
+    account_start: Indices
     load: Floats
+    """This and the rest are by account."""
     price: Floats
     fine: Floats
     pinned: Flags
@@ -51,47 +55,65 @@ def sweep_slots(
 ) -> None:
     """Complete and improve the covers of these slots. One that cannot be completed is emptied."""
     for visit in range(len(visits)):
-        slot = visits[visit]
-        row, size, length = slots.rows[slot], slots.sizes[slot], slots.lengths[slot]
-        clear(options, draft)
+        rebuild_slot(options, slots, visits[visit], steepness, weight, effort, draft)
+
+
+@subroutine
+def rebuild_slot(
+    options: Options,
+    slots: Slots,
+    slot: int,
+    steepness: float,
+    weight: Floats,
+    effort: float,
+    draft: Draft,
+) -> None:
+    """Each overdrawn sensor of the slot gets a move, on top of those that `effort` pays for."""
+    row, size, length = slots.rows[slot], slots.sizes[slot], slots.lengths[slot]
+    clear(options, draft)
+    for place in range(size):
+        option, account = row[place], slots.account[row[place]]
+        wake(options, draft, option)
+        slots.load[account] -= length * slots.step[option]
+        update_costs(slots, steepness, account)
+        if slots.pinned[account]:
+            slots.cost[option] = 0.0
+    is_cover = complete(options, slots.cost, weight, 0.1, draft)
+    if is_cover:
         for place in range(size):
-            option, sensor = row[place], options.sensor[row[place]]
-            wake(options, draft, option)
-            slots.load[sensor] -= length * slots.step[option]
-            _update_costs(options, slots, steepness, sensor)
-            if slots.pinned[sensor]:
-                slots.cost[option] = 0.0
-        is_cover = complete(options, slots.cost, weight, 0.1, draft)
-        if is_cover:
-            for place in range(size):
-                sensor = options.sensor[row[place]]
-                option = draft.chosen[sensor]
-                if option != ASLEEP and slots.load[sensor] + length * slots.step[option] > FULL:
-                    try_move(options, slots.cost, weight, draft, sensor)
-            improve(options, slots.cost, weight, draft, effort)
-        for place in range(size):
-            if slots.pinned[options.sensor[row[place]]]:
-                slots.cost[row[place]] = np.inf
-        slots.sizes[slot] = store_cover(draft, row) if is_cover else 0
-        for place in range(slots.sizes[slot]):
-            slots.load[options.sensor[row[place]]] += length * slots.step[row[place]]
-            _update_costs(options, slots, steepness, options.sensor[row[place]])
+            sensor = options.sensor[row[place]]
+            option = draft.chosen[sensor]
+            if option == ASLEEP:
+                continue
+            if slots.load[slots.account[option]] + length * slots.step[option] > FULL:
+                try_move(options, slots.cost, weight, draft, sensor)
+        improve(options, slots.cost, weight, draft, effort)
+    for place in range(size):
+        if slots.pinned[slots.account[row[place]]]:
+            slots.cost[row[place]] = np.inf
+    slots.sizes[slot] = store_cover(draft, row) if is_cover else 0
+    for place in range(slots.sizes[slot]):
+        slots.load[slots.account[row[place]]] += length * slots.step[row[place]]
+        update_costs(slots, steepness, slots.account[row[place]])
 
 
 @kernel
-def refresh_costs(options: Options, slots: Slots, steepness: float) -> None:
-    for sensor in range(len(slots.load)):
-        _update_costs(options, slots, steepness, np.int32(sensor))  # type: ignore[arg-type]
+def refresh_costs(slots: Slots, steepness: float) -> None:
+    for account in range(len(slots.load)):
+        update_costs(slots, steepness, narrow(account))
 
 
 @inlined
-def _update_costs(options: Options, slots: Slots, steepness: float, sensor: int) -> None:
-    excess = slots.load[sensor] - 1
-    pressure = slots.price[sensor] * np.exp(min(steepness * excess, LARGEST_EXPONENT))
-    if slots.pinned[sensor]:
+def update_costs(slots: Slots, steepness: float, account: int) -> None:
+    excess = slots.load[account] - 1
+    pressure = slots.price[account] * np.exp(min(steepness * excess, LARGEST_EXPONENT))
+    if slots.pinned[account]:
         pressure = np.inf
-    for option in range(options.option_start[sensor], options.option_start[sensor + 1]):
+    for option in range(slots.account_start[account], slots.account_start[account + 1]):
         step = slots.step[option]
         slots.cost[option] = pressure * slots.growth[option]
         if excess + 1 + step > FULL:
-            slots.cost[option] += slots.fine[sensor] * min(step, excess + step)
+            # A small overdraft loses a whole round too, so part of the fine is for the whole step.
+            slots.cost[option] += slots.fine[account] * (
+                0.3 * step + 0.7 * min(step, excess + step)
+            )

@@ -1,4 +1,4 @@
-"""The pricing oracles. Each turns a `Request` into covers; adding one takes a line in this table."""
+"""The pricing oracles. Each turns a `Request` into covers, and has a line in this table."""
 
 from collections.abc import Callable
 

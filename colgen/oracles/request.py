@@ -9,10 +9,11 @@ from wsnlife.colgen.covers import Covers, blank_rows
 from wsnlife.colgen.guidance import fitted_shares, weights_of
 from wsnlife.colgen.kernels.sample import sample_covers
 from wsnlife.colgen.search import Search
-from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders.draft import Draft
+
+_COVERS_PER_ORACLE = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +60,7 @@ def request_for(search: Search, toward_bound: float, floor: float, effort: float
     prices = toward_bound * search.prices + (1 - toward_bound) * master.prices
     # Free sensors get a small price, the lower the more energy they have left.
     energy_left = np.maximum(1 - master.loads, 0.0)
-    prices += floor * search.bound / len(prices) * np.exp(-P.oeta * energy_left)
+    prices += floor * search.bound / len(prices) * np.exp(-4 * energy_left)
     cost = search.costs(prices)
     return Request(
         options=search.options,
@@ -67,7 +68,12 @@ def request_for(search: Search, toward_bound: float, floor: float, effort: float
         cost=cost,
         weight=weights_of(fitted_shares(search.options, cost, search.shares)),
         energy_left=energy_left,
-        count=P.count,
+        count=_COVERS_PER_ORACLE,
         effort=effort,
         draft=search.draft,
     )
+
+
+def minimal_covers_from(search: Search, covers: Sequence[Indices]) -> Covers:
+    """These covers without what they can spare, at no higher cost under the master's prices."""
+    return request_for(search, toward_bound=0.0, floor=1e-12, effort=0.0).complete(covers)

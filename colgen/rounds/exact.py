@@ -14,7 +14,9 @@ from wsnlife.core.rounds import SLACK
 
 # Local search nearly always gets there first, and the models take a while even to import.
 _TURNS_TO_WAIT = 2
-_TURNS_BEFORE_COMPACT = 7
+_TURNS_BEFORE_COMPACT = 6
+# The number of covers explodes with the options, so a larger instance waits longer for its list.
+_OPTIONS_PER_TURN = 30
 
 
 class ExactRounds:
@@ -27,7 +29,7 @@ class ExactRounds:
     def turn(self) -> Iterator[Columns]:
         self._turns += 1
         try:
-            if self._turns == _TURNS_TO_WAIT:
+            if self._turns == _TURNS_TO_WAIT + len(self._options.power) // _OPTIONS_PER_TURN:
                 self._pack_all_covers()
                 yield {}
             elif self._turns >= _TURNS_BEFORE_COMPACT:

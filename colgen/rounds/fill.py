@@ -8,11 +8,15 @@ from wsnlife.colgen.balancer import Balancer
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.guidance import fitted_shares
 from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch
+from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Floats, indices
 from wsnlife.core.options import keep_options
+
+# Prices only steer toward thrifty covers here. The fines keep the batteries.
+_STEEPNESS = 1.0
+# What is left of a sensor's fine after a sweep in which it was not overdrawn.
+_FORGIVING = 0.97
 
 
 class FillRounds:
@@ -20,31 +24,33 @@ class FillRounds:
 
     def __init__(self, rounds: RoundSearch) -> None:
         self._rounds = rounds
-        self._sweeps = P.rsweeps
+        self._patience = 2
+        """How many sweeps without progress end an attempt."""
 
     def turn(self) -> Iterator[Columns]:
         """Aim at the bound, then climb from the best schedule. Each turn tries harder."""
         rounds = self._rounds
         rounds.round_down_relaxation()
         yield {}
-        self._aim_high()
-        yield {}
+        for sketch in rounds.sketches or [Sketch(rounds.bound, Covers.of())]:
+            if rounds.lifetime < sketch.rounds <= min(rounds.bound, 2 * MOST_FREE_ROUNDS):
+                self._finish(sketch)
+                yield {}
+        rounds.sketches = []
         before = 0
-        while rounds.lifetime > before and rounds.bound - rounds.lifetime > P.climb:
+        while before < rounds.lifetime < rounds.bound:
             before = rounds.lifetime
             self._climb(min(1 + (rounds.bound - before) // 4, MOST_FREE_ROUNDS // 2))
             yield {}
-        self._sweeps += int(self._sweeps * P.rmore)
+        self._patience *= 3
 
-    def _aim_high(self) -> None:
-        """Finish the integer program's sketch, or without one start from nothing."""
+    def _finish(self, sketch: Sketch) -> None:
+        """Quotas spare the search all knapsack problems. If they are too strict, drop them."""
         rounds = self._rounds
-        has_sketch = rounds.lifetime < len(rounds.sketch) <= rounds.bound
-        goal = len(rounds.sketch) if has_sketch else rounds.bound
-        if goal <= 2 * MOST_FREE_ROUNDS:
-            start = rounds.sketch if has_sketch else Covers.of()
-            found = self._least_overdrawn(rounds.relaxed, start, goal)
-            rounds.offer_schedule(found, np.ones(len(found)))
+        found = self._least_overdrawn(rounds.relaxed, sketch)
+        rounds.offer_schedule(found, np.ones(len(found)))
+        if sketch.quotas is not None and rounds.lifetime < sketch.rounds:
+            self._finish(Sketch(sketch.rounds, found))
 
     def _climb(self, more: int) -> None:
         rounds = self._rounds
@@ -55,7 +61,7 @@ class FillRounds:
         freed = np.repeat(np.arange(len(fixed)), (rounds.durations - fixed).astype(int))
         start = rounds.covers.take(freed)
         start = Covers(start.starts, indices(np.searchsorted(origin, start.members)))
-        found = self._least_overdrawn(search, start, len(start) + more)
+        found = self._least_overdrawn(search, Sketch(len(start) + more, start))
         found = Covers(found.starts, indices(origin[found.members]))
         rounds.offer_schedule(rounds.covers + found, np.concatenate((fixed, np.ones(len(found)))))
 
@@ -68,39 +74,32 @@ class FillRounds:
         ends = np.floor(np.cumsum(rounds.durations) * max(to_free, 0) / max(rounds.lifetime, 1))
         return np.maximum(rounds.durations - np.diff(ends, prepend=0.0), 0.0)
 
-    def _least_overdrawn(self, search: Search, start: Covers, count: int) -> Covers:
-        balancer = Balancer(search, np.ones(count), P.rfloor)
+    def _least_overdrawn(self, search: Search, sketch: Sketch) -> Covers:
+        """Covers for the sketch's rounds that overdraw as little as the search can manage."""
+        options, (count, start, quotas) = search.options, sketch
+        balancer = Balancer(search, np.ones(count), floor=0.3)
+        if quotas is not None:
+            balancer.set_quotas(quotas)
         balancer.start_from(start)
         slots = balancer.slots
-        slots.fine[:] = P.rfine0 * slots.price * (len(start) > 0)
-        unit = P.runit * search.prices.max()
-        best, least, sweeps_left = Covers.of(), np.inf, self._sweeps
-        effort = 0.0
-        while sweeps_left > 0:
-            in_time = balancer.sweep(P.reta, effort)
-            if not in_time and len(start):
-                break
-            effort = P.reff
-            is_overdrawn = slots.load > FULL
-            fault = is_overdrawn.sum() + np.count_nonzero(slots.sizes == 0)
+        slots.fine[:] = slots.price if len(start) else 0.0
+        raises = 0.3 * slots.price + 0.002 * slots.price.max()
+        largest_step = np.full(len(slots.load), 1e-12)
+        np.maximum.at(largest_step, slots.account, slots.step)
+        best, least, sweeps_left = Covers.of(), np.inf, self._patience
+        while sweeps_left > 0 and least > 0 and balancer.sweep(_STEEPNESS, effort=0.0):
+            steps = 20 * self._patience * int(np.count_nonzero(slots.load > FULL))
+            balancer.repair(_STEEPNESS, min(steps, 3 * count), raises)
+            overdraft = np.maximum(slots.load - FULL, 0.0)
+            rounds_lost = np.ceil(overdraft / largest_step).sum() + np.sum(slots.sizes == 0)
             sweeps_left -= 1
-            if fault < least:
-                best, least, sweeps_left = balancer.covers, fault, self._sweeps
-            if fault == 0 or not in_time or search.deadline.expired:
+            if rounds_lost < least:
+                best, least, sweeps_left = balancer.covers, rounds_lost, self._patience
+            if search.deadline.expired:
                 break
-            slots.fine[:] = np.where(
-                is_overdrawn,
-                slots.fine * P.rgrow + P.radd * slots.price + unit,
-                slots.fine * P.rdecay,
-            )
-            slots.fine[:] = np.minimum(slots.fine, 1e9 * search.prices.max())
-            if P.rrate:
-                balancer.reprice(P.rrate)
-        if P.debug:
-            print("   fill", len(slots.sizes), least, round(search.deadline.elapsed, 2))
-        self._rounds.trouble = fitted_shares(
-            search.options, search.costs(slots.price + slots.fine), np.ones(len(search.shares))
-        )
+            slots.fine[:] = np.where(overdraft > 0, slots.fine + raises, slots.fine * _FORGIVING)
+        dearness = (slots.price + slots.fine)[slots.account] * slots.step
+        self._rounds.trouble = fitted_shares(options, dearness, np.ones(len(options.demand)))
         return best
 
 

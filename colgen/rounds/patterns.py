@@ -1,8 +1,9 @@
-"""Makes the aggregated program exact for a few targets, by a flow through their subsets.
+"""Ties the aggregated program to real covers of a few targets, by a flow of rounds.
 
-A cover of these targets is a path from the empty set to the full one, on which each step adds all
-that one option watches. A flow of T paths must be paid for by the options' rounds. It holds for
-targets of demand 1 that every cover must watch.
+A cover of these targets is a path from "all lack their demand" to "none lacks a watcher". Each
+step adds one role: the set of these targets that an option watches. The flow of T paths must be
+paid for by the options' rounds. A path may use a sensor twice, so this is still a relaxation, but
+for demands of 1 and levels that nest it is exact. Every cover must watch all these targets.
 """
 
 from collections import defaultdict
@@ -11,21 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnlife.colgen.aggregated import Layout
-from wsnlife.colgen.highs import Program
+from wsnlife.colgen.program import Program
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.options import Options, watchers_of
 
 _MOST_TARGETS = 24
+_START, _END = 0, 1
+
+# Sets of targets are bit masks. A state lists those that lack one watcher or more, two, and so on.
+_State = tuple[int, ...]
 
 
 class Patterns(NamedTuple):
-    """Sets of targets are bit masks."""
-
     role: np.ndarray
-    """By option: the set that it watches."""
+    """By option."""
     arcs: np.ndarray
-    """Rows of the set watched so far and the role that is added to it."""
-    everything: int
+    """Rows of a state's number, a role, and the number of the state that this leads to."""
 
 
 def largest_patterns(options: Options, ranked: Indices, most_arcs: int) -> Patterns | None:
@@ -35,43 +37,49 @@ def largest_patterns(options: Options, ranked: Indices, most_arcs: int) -> Patte
     for bit, target in enumerate(ranked[:_MOST_TARGETS].tolist()):
         role = role.copy()
         role[watchers_of(options, target)] |= 1 << bit
-        arcs = _arcs(np.unique(role).tolist(), bit + 1, most_arcs)
-        if arcs is None:
+        arcs = _arcs(
+            np.unique(role).tolist(), options.demand[ranked[: bit + 1]].tolist(), most_arcs
+        )
+        if not arcs:
             break
-        best = Patterns(role, np.array(arcs, dtype=np.int64).reshape(-1, 2), (2 << bit) - 1)
+        best = Patterns(role, np.array(arcs, dtype=np.int64))
     return best
 
 
-def _arcs(roles: list[int], target_count: int, most_arcs: int) -> list[tuple[int, int]] | None:
-    watching = [[role for role in roles if role >> bit & 1] for bit in range(target_count)]
-    watching.sort(key=len)
-    bits = sorted(range(target_count), key=lambda bit: sum(role >> bit & 1 for role in roles))
-    arcs: list[tuple[int, int]] = []
-    reached, seen = [0], {0}
-    for watched in reached:
-        # Each step serves the unwatched target with the fewest roles, so no order is listed twice.
-        steps = (able for bit, able in zip(bits, watching, strict=True) if not watched >> bit & 1)
-        for role in next(steps, ()):
-            arcs.append((watched, role))
-            if watched | role not in seen:
-                seen.add(watched | role)
-                reached.append(watched | role)
+def _arcs(roles: list[int], demands: list[int], most_arcs: int) -> list[tuple[int, int, int]]:
+    """Empty if there are too many."""
+    watching = {
+        1 << bit: [role for role in roles if role >> bit & 1] for bit in range(len(demands))
+    }
+    fewest_first = sorted(watching, key=lambda target: len(watching[target]))
+    depths = range(max(demands))
+    start = tuple(sum((need > k) << bit for bit, need in enumerate(demands)) for k in depths)
+    numbers: dict[_State, int] = {start: _START, (0,) * len(start): _END}
+    arcs, reached = [], [start]
+    for state in reached:
+        # Each step serves one fixed target of those that lack, so few orders are listed twice.
+        for role in watching[next(target for target in fewest_first if state[0] & target)]:
+            deeper = (*state[1:], 0)
+            after = tuple(
+                now & ~role | more & role for now, more in zip(state, deeper, strict=True)
+            )
+            if after not in numbers:
+                numbers[after] = len(numbers)
+                reached.append(after)
+            arcs.append((numbers[state], role, numbers[after]))
         if len(arcs) > most_arcs:
-            return None
+            return []
     return arcs
 
 
 def add_flow(program: Program, layout: Layout, patterns: Patterns) -> np.ndarray:
     """Add the flow to the aggregated program, and return its variables."""
-    tails, roles = patterns.arcs.T
+    tails, roles, heads = patterns.arcs.T
     flow = program.variables(len(tails), whole=True)
-    sets = np.unique(np.concatenate(([0], tails, tails | roles)))
-    sets = sets[sets != patterns.everything]
-    balance = program.constraints(len(sets), least=0.0, most=0.0)
-    program.put(balance[np.searchsorted(sets, tails)], flow, 1.0)
-    goes_on = tails | roles != patterns.everything
-    program.put(balance[np.searchsorted(sets, (tails | roles)[goes_on])], flow[goes_on], -1.0)
-    program.put(balance[:1], layout.lifetime, -1.0)
+    balance = program.constraints(int(heads.max()) + 1, least=0.0, most=0.0)
+    program.put(balance[tails], flow, 1.0)
+    program.put(balance[heads], flow, -1.0)
+    program.put(balance[[_START, _END]], layout.lifetime, [-1.0, 1.0])
     distinct, role_of_option = np.unique(patterns.role, return_inverse=True)
     supply = program.constraints(len(distinct), least=0.0)
     program.put(supply[role_of_option], layout.times, 1.0)
@@ -79,16 +87,16 @@ def add_flow(program: Program, layout: Layout, patterns: Patterns) -> np.ndarray
     return flow
 
 
-def rounds_by_role(patterns: Patterns, flow: Floats) -> dict[int, list[int]]:
-    """Split a whole flow into paths, one a round, and list the rounds that need each role."""
-    leaving: dict[int, list[int]] = defaultdict(list)
-    for (watched, role), count in zip(patterns.arcs.tolist(), np.round(flow).tolist(), strict=True):
-        leaving[watched] += [role] * int(count)
+def rounds_by_role(patterns: Patterns, flow: Floats, round_count: int) -> dict[int, list[int]]:
+    """Take one path a round along the most flow left, and list the rounds that need each role."""
+    leaving: dict[int, dict[tuple[int, int], float]] = defaultdict(dict)
+    for (tail, role, head), amount in zip(patterns.arcs.tolist(), flow.tolist(), strict=True):
+        leaving[tail][role, head] = amount
     needing: dict[int, list[int]] = defaultdict(list)
-    for number in range(len(leaving[0])):
-        watched = 0
-        while leaving[watched]:
-            role = leaving[watched].pop()
+    for number in range(round_count):
+        state = _START
+        while left := leaving[state]:
+            role, state = arc = max(left, key=left.__getitem__)
+            left[arc] -= 1
             needing[role].append(number)
-            watched |= role
     return needing

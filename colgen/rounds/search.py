@@ -1,6 +1,7 @@
 """The best schedule and bound in whole rounds, beside the continuous search that guides them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,6 +32,16 @@ def rounded_down(bound: float) -> int:
     return math.floor(bound * (1 + 1e-11) + 1e-6)
 
 
+class Sketch(NamedTuple):
+    """Where local search starts from."""
+
+    rounds: int
+    covers: Covers
+    """One for each of the first rounds. They may be unfinished."""
+    quotas: Floats | None = None
+    """By option: rounds that together fit its sensor's battery, or NaN."""
+
+
 class RoundSearch:
     def __init__(self, relaxed: Search, bound: int) -> None:
         self.relaxed = relaxed
@@ -38,8 +49,8 @@ class RoundSearch:
         self.covers = Covers.of()
         self.durations: Floats = np.zeros(0)
         self.lifetime = 0
-        self.sketch = Covers.of()
-        """Unfinished covers, one a round, that watch the scarce targets within the batteries."""
+        self.sketches: list[Sketch] = []
+        """Those that local search has yet to try."""
         self.trouble: Floats = np.zeros(len(relaxed.options.demand))
         """By target: how dear it was to watch when local search last gave up."""
         self._bound = bound
@@ -61,7 +72,7 @@ class RoundSearch:
         self._bound = min(self._bound, bound)
 
     def offer_schedule(self, covers: Covers, counts: Floats) -> None:
-        """Run each cover as often as asked and as the batteries allow; keep that if it is longer."""
+        """Run each cover as often as asked and as the batteries allow; keep that if longer."""
         if counts.sum() <= self.lifetime:
             return
         options = self.relaxed.options
@@ -82,7 +93,9 @@ class RoundSearch:
             extra = relaxed.covers.take(running)
             wanted = np.concatenate((counts, np.ones(len(extra))))
             both = relaxed.covers + extra
-            fitted = _affordable_counts(relaxed.options, both, wanted, np.arange(len(both)) + 1.0)
+            fitted = _affordable_counts(
+                relaxed.options, both, wanted, np.arange(1.0, len(both) + 1)
+            )
             self.offer_schedule(both, fitted)
 
 

@@ -18,7 +18,7 @@ def deal_rounds(
     """An option goes first to the rounds that need its role, then to those that it helps most."""
     lacking = np.tile(options.demand, (round_count, 1))
     chosen = np.full((round_count, len(options.battery)), -1)
-    waiting = {wanted: np.array(rounds) for wanted, rounds in needing.items()}
+    waiting = {kind: np.bincount(rounds, minlength=round_count) for kind, rounds in needing.items()}
     left = counts.copy()
 
     def place(option: int, rounds: np.ndarray, least_help: int) -> np.ndarray:
@@ -30,13 +30,13 @@ def deal_rounds(
         chosen[taken, sensor] = option
         lacking[np.ix_(taken, targets)] -= 1
         left[option] -= len(taken)
-        return taken
+        return np.asarray(taken)
 
     widest_first = np.argsort(-np.diff(options.target_start), kind="stable")
     for option in widest_first[counts[widest_first] > 0].tolist():
         if role[option] in waiting:
-            rounds = waiting[role[option]]
-            waiting[role[option]] = np.setdiff1d(rounds, place(option, rounds, least_help=0))
+            wanted = waiting[role[option]]
+            wanted[place(option, np.flatnonzero(wanted), least_help=0)] -= 1
     for option in widest_first[left[widest_first] > 0].tolist():
         place(option, np.arange(round_count), least_help=1)
     return [indices(row[row >= 0]) for row in chosen if (row >= 0).any()]

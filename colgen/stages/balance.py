@@ -7,79 +7,73 @@ import numpy as np
 from wsnlife.colgen.balancer import Balancer, fitting_slot_count
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.colgen.tune import P
 
 # Up to this many (coverage pair, slot) visits, one greedy sweep is worth trying by itself.
 _QUICK_WORK = 3_000_000
+_FIRST_SWEEPS = 8
+# The covers of several sweeps give the master the choice that it needs to even out the rest.
+_SWEEPS_OFFERED = 2
+_EFFORT = 0.25
+_LIKELY_TO_EMPTY = 0.7
 
 
 class Balance:
     name = "balance"
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, search: Search, thorough: bool) -> None:
+        """Unless `thorough`, it stops after the quick sweep."""
+        self._search, self._thorough = search, thorough
         self._balancer: Balancer | None = None
-        self._tried_quickly = False
+        self._is_first_turn = True
 
     def turn(self) -> Iterator[Columns]:
+        """After the quick sweep, go on for as long as each step closes a fifth of the gap."""
         search = self._search
-        if search.oracles_failed:
-            return
-        count = int(P.k * np.count_nonzero(search.prices) + P.k0)
-        if not self._tried_quickly and count * len(search.options.targets) <= _QUICK_WORK:
-            self._tried_quickly = True
-            balancer = Balancer.filling_bound(search, count, P.floor)
-            balancer.sweep(P.eta, effort=0.0)
+        count = 2 * int(np.count_nonzero(search.prices)) + 20
+        is_first, self._is_first_turn = self._is_first_turn, False
+        if is_first and count * len(search.options.targets) <= _QUICK_WORK:
+            balancer = Balancer.filling_bound(search, count, floor=0.05)
+            balancer.sweep(steepness=4.0, effort=0.0)
             yield self._add(balancer, balancer.covers)
             return
-        self._tried_quickly = True
-        while True:
+        gap = np.inf
+        while self._thorough and not search.oracles_failed and search.gap <= 0.8 * gap:
             gap = search.gap
-            balancer = self._balancer
-            if balancer is None or balancer.durations.sum() > search.bound * 1.002:
+            if self._balancer is None or self._balancer.durations.sum() > search.bound * 1.002:
                 yield self._start()
             else:
-                yield self._follow_master(balancer)
-            if search.gap > P.prog * gap:
-                return
+                yield self._follow_master(self._balancer)
 
     def _start(self) -> Columns:
         search = self._search
-        count = fitting_slot_count(search)
-        floor = P.floor2 if np.count_nonzero(search.prices) > len(search.prices) / 4 else P.floor
-        self._balancer = balancer = Balancer.filling_bound(search, count, floor)
-        covers = Covers.of()
-        for sweep in range(P.sweeps):
-            balancer.sweep(P.eta2, P.eff if sweep else 0.0)
-            balancer.reprice(P.eta2 / 2)
-            if P.debug:
-                print(
-                    count,
-                    sweep,
-                    search.deadline.elapsed,
-                    balancer.slots.load.max(),
-                    (balancer.slots.load > 1).sum(),
-                    (balancer.slots.load > 0.9).sum(),
-                )
-            if sweep >= P.sweeps - P.keep:
+        # Where most sensors have a price, a floor would drown the smaller ones.
+        floor = 1e-4 if np.count_nonzero(search.prices) > len(search.prices) / 4 else 0.03
+        balancer = Balancer.filling_bound(search, fitting_slot_count(search), floor)
+        self._balancer, covers = balancer, Covers.of()
+        for sweep in range(_FIRST_SWEEPS):
+            if not balancer.sweep(steepness=3.0, effort=_EFFORT if sweep else 0.0):
+                break
+            balancer.reprice(rate=1.5)
+            if sweep >= _FIRST_SWEEPS - _SWEEPS_OFFERED:
                 covers += balancer.covers
         return self._add(balancer, covers)
 
     def _follow_master(self, balancer: Balancer) -> Columns:
         """Sweep again, at prices drawn toward the master's, which show what its covers lack."""
         search, master = self._search, self._search.master
-        master.forget_dear_covers(keep=2 * len(balancer.slots.sizes))
+        master.forget_dear_covers(keep=_SWEEPS_OFFERED * len(balancer.durations))
         balancer.lean_toward(0.8 * search.prices + 0.2 * master.prices)
         covers = Covers.of()
-        for _ in range(2):
-            balancer.sweep(P.eta3, P.eff)
-            covers += balancer.covers
+        for _ in range(_SWEEPS_OFFERED):
+            if balancer.sweep(steepness=1.0, effort=_EFFORT):
+                covers += balancer.covers
         return self._add(balancer, covers)
 
     def _add(self, balancer: Balancer, covers: Covers) -> Columns:
-        search = self._search
-        balancer.offer_schedule()
+        search, added = self._search, 0
+        if not search.deadline.expired:
+            search.master.constrain(balancer.slots.load > _LIKELY_TO_EMPTY)
+            added = search.add_covers(covers)
         if search.deadline.expired:
-            return {}
-        search.master.constrain(balancer.slots.load > P.row)
-        return {self.name: search.add_covers(covers)}
+            balancer.offer_schedule()
+        return {self.name: added}

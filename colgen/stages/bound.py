@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsnlife.colgen.aggregated import solve_aggregated
+from wsnlife.colgen.aggregated import solve_aggregated, with_spare_energy
 from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
@@ -58,14 +58,7 @@ class AggregatedBound:
 
 def _scarce_targets(options: Options, times: Floats, lifetime: float, known: Indices) -> Indices:
     """The targets left short, the worst first, when all spare energy goes to the widest levels."""
-    sensor_count = len(options.battery)
-    owners = np.flatnonzero(np.diff(options.option_start))
-    widest = np.lexsort((np.diff(options.target_start), options.sensor))
-    widest = widest[options.option_start[owners + 1] - 1]
-    energy_left = 1 - np.bincount(options.sensor, times * options.power, sensor_count)[owners]
-    time_left = lifetime - np.bincount(options.sensor, times, sensor_count)[owners]
-    times = times.copy()
-    times[widest] += np.maximum(np.minimum(energy_left / options.power[widest], time_left), 0.0)
+    times = with_spare_energy(options, times, lifetime, np.diff(options.target_start) * 1.0)
     watched = np.bincount(
         options.targets, times[row_of_entries(options.target_start)], len(options.demand)
     )

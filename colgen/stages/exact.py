@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from wsnlife.colgen.cheapest import Cheapest, cheapest_by_mip
 from wsnlife.colgen.covers import Covers
-from wsnlife.colgen.dense import is_dense
-from wsnlife.colgen.oracles.request import request_for
+from wsnlife.colgen.dense import DenseSearches, is_dense
+from wsnlife.colgen.oracles.request import minimal_covers_from
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats
+
+# A search that has not ended by now has no structure to use, and the integer program may do better.
+_MOST_NODES = 200_000_000
 
 
 class ExactPricing:
@@ -28,20 +29,19 @@ class ExactPricing:
         found = self._cheapest(search.costs(prices))
         if found.lower_bound > 0:
             search.offer_bound(prices / found.lower_bound)
-        covers = request_for(search, 0.0, 1e-12, 0.0).complete(found.covers)
-        yield {self.name: search.add_covers(search.improving(covers))}
+        covers = search.improving(minimal_covers_from(search, found.covers))
+        yield {self.name: search.add_covers(covers)}
 
     def _cheapest(self, cost: Floats) -> Cheapest:
         search = self._search
         if search.options.has_radio:
             from wsnlife.models.cheapest_cover import cheapest_cover
 
-            answer = cheapest_cover(search.options, cost, search.deadline)
-            return Cheapest([] if answer.cover is None else [answer.cover], answer.lower_bound)
+            cover, lower_bound = cheapest_cover(search.tightened, cost, search.deadline)
+            return Cheapest([] if cover is None else [cover], lower_bound)
         if is_dense(search.options):
-            from wsnlife.colgen.dense import DenseSearches
-
-            found = DenseSearches(search.options, search.deadline).cheapest(cost, 10**9)
-            if found.lower_bound > 0 or len(search.improving(Covers.of(found.covers))):
+            found = DenseSearches(search.options, search.deadline).cheapest(cost, _MOST_NODES)
+            helps = len(search.improving(Covers.of(found.covers))) > 0
+            if found.lower_bound > 0 or helps or search.deadline.expired:
                 return found
         return cheapest_by_mip(search.options, cost, search.deadline)

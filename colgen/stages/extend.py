@@ -10,7 +10,6 @@ from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.colgen.tune import P
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries
 
 # With fewer targets, the master over all of them is quick enough.
@@ -18,6 +17,8 @@ _LARGE_FIELD = 200
 # Past this share of the targets, the bottleneck is no easier than the whole.
 _LARGEST_PART = 0.3
 _MOST_SWEEPS = 30
+# The other sensors need only fit their batteries, so their penalty can be steep.
+_STEEPNESS = 8.0
 
 
 class ExtendBottleneck:
@@ -61,23 +62,11 @@ class ExtendBottleneck:
         slots = balancer.slots
         slots.pinned[:] = (search.prices > 0) | self._overflowed
         least_overflow, stalled = np.inf, 0
-        for sweep in range(_MOST_SWEEPS):
-            if not balancer.sweep(P.eta4, effort=0.0):
+        for _ in range(_MOST_SWEEPS):
+            if not balancer.sweep(_STEEPNESS, effort=0.0):
                 return 0
             balancer.offer_schedule()
             overflow = np.maximum(slots.load - FULL, 0.0).sum()
-            if P.debug:
-                print(
-                    sweep,
-                    search.deadline.elapsed,
-                    self._is_scarce.sum(),
-                    len(slots.sizes),
-                    slots.sizes.min(),
-                    slots.load.max(),
-                    (slots.load > FULL).sum(),
-                    overflow,
-                    search.gap,
-                )
             stalled = 0 if overflow < 0.8 * least_overflow else stalled + 1
             least_overflow = min(least_overflow, overflow)
             if overflow == 0 or stalled == 4:

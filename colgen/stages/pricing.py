@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from wsnlife.colgen.oracles import Oracle
 from wsnlife.colgen.oracles.request import request_for
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.colgen.tune import P
 
 # After each miss: less of the bound's prices, a lower floor, and more local search.
 _ATTEMPTS = ((0.8, 1e-2, 0.0), (0.8, 1e-3, 0.5), (0.5, 1e-4, 1.0), (0.0, 1e-7, 3.0))
+_MOST_BOOST = 16
+_FIRST_PATIENCE = 6
 
 
 class OraclePricing:
@@ -16,32 +17,37 @@ class OraclePricing:
 
     def __init__(self, search: Search, oracles: Mapping[str, Oracle]) -> None:
         self._search, self._oracles = search, oracles
-        self._patience = P.patience
+        self._patience = _FIRST_PATIENCE
         self._attempt = 0
+        self._boost = 1
 
     def turn(self) -> Iterator[Columns]:
         """Go on until the oracles fail, or until the gap has stopped halving."""
         search = self._search
         gap_to_halve, steps_left = search.gap, self._patience
-        while steps_left > 0:
-            columns = self.price()
+        while steps_left > 0 and not search.deadline.expired:
+            columns = self._price()
             if any(columns.values()):
                 search.oracles_failed = False
                 yield columns
-            elif self._attempt + 1 < len(_ATTEMPTS) and not search.deadline.expired:
+            elif self._attempt + 1 < len(_ATTEMPTS):
                 self._attempt += 1
+                continue
             else:
+                # If they are asked again, exact pricing has shown that they gave up too soon.
+                self._attempt, self._boost = 1, min(2 * self._boost, _MOST_BOOST)
                 search.oracles_failed = True
-                self._attempt = 1
                 return
             steps_left -= 1
             if search.gap <= gap_to_halve / 2:
                 gap_to_halve, steps_left = search.gap, self._patience
         self._patience += self._patience // 2
 
-    def price(self) -> Columns:
+    def _price(self) -> Columns:
         search, master = self._search, self._search.master
-        request = request_for(search, *_ATTEMPTS[self._attempt])
+        toward_bound, floor, effort = _ATTEMPTS[self._attempt]
+        is_last = self._attempt + 1 == len(_ATTEMPTS)
+        request = request_for(search, toward_bound, floor, effort * (self._boost if is_last else 1))
         columns = {}
         for name, oracle in self._oracles.items():
             columns[name] = master.add(search.improving(oracle(request)))

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsnlife.colgen.dense import DenseSearches
-from wsnlife.colgen.oracles.request import request_for
+from wsnlife.colgen.oracles.request import minimal_covers_from
 from wsnlife.colgen.search import IMPROVING, Columns, Search
-from wsnlife.colgen.tune import P
+
+_FEWEST_WALKS = 200
 
 
 class SwapPricing:
@@ -16,40 +17,25 @@ class SwapPricing:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._searches = DenseSearches(search.options, search.deadline)
-        self._steps = P.steps
+        self._steps = 20
 
     def turn(self) -> Iterator[Columns]:
+        """Walks grow longer as they find less, until even the longest find nothing."""
         search, master = self._search, self._search.master
         sensor_count = len(search.prices)
-        steady = master.prices
-        while master.prices.any() and not search.deadline.expired:
-            if len(master.covers) > P.pool * sensor_count:
-                master.forget_dear_covers(keep=int(P.pool * 0.7 * sensor_count))
-            steady = P.smooth * steady + (1 - P.smooth) * master.prices
+        walks = max(_FEWEST_WALKS, sensor_count)
+        while master.durations.any():
+            if len(master.covers) > 4 * sensor_count:
+                master.forget_dear_covers(keep=3 * sensor_count)
             running = np.flatnonzero(master.durations > 0)
-            starts = master.covers.take(
-                search.random.choice(running, max(200, P.starts * sensor_count))
-            )
-            seed = int(search.random.integers(2**32))
-            found = self._searches.swap(search.costs(steady), IMPROVING, starts, self._steps, seed)
-            t = search.deadline.elapsed
-            added = search.add_covers(request_for(search, 0.0, 1e-12, 0.0).complete(list(found)))
-            if P.debug:
-                print(
-                    "  swap",
-                    self._steps,
-                    len(found),
-                    added,
-                    round(t, 2),
-                    found.costs(search.costs(steady)).mean(),
-                    np.bincount(found.sizes),
-                )
-            if added < len(starts) * P.few:
-                if self._steps < P.maxsteps * sensor_count:
-                    self._steps *= 2
-                elif added == 0:
-                    if steady is master.prices or np.allclose(steady, master.prices):
-                        search.oracles_failed = True
-                        return
-                    steady = master.prices
+            starts = master.covers.take(search.random.choice(running, walks))
+            cost, seed = search.costs(master.prices), int(search.random.integers(2**32))
+            found = self._searches.swap(cost, IMPROVING, starts, self._steps, seed)
+            added = search.add_covers(minimal_covers_from(search, list(found)))
+            is_longest = self._steps >= 3 * sensor_count
+            search.oracles_failed = added == 0
+            if added == 0 and is_longest:
+                return
+            if added < walks / 5 and not is_longest:
+                self._steps *= 2
             yield {self.name: added}

@@ -6,6 +6,10 @@ from wsnlife.core.arrays import Bits
 from wsnlife.core.jit import inlined
 
 
+def new_random_state(seed: int) -> Bits:
+    return np.asarray(np.random.SeedSequence(seed).generate_state(1, np.uint64), dtype=np.uint64)
+
+
 @inlined
 def uniform(state: Bits) -> float:
     """From 0 up to 1, by the top bits of a 64-bit linear congruential generator."""

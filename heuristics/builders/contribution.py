@@ -6,7 +6,7 @@ Cardei, Wu, Lu and Pervaiz, section 4.2.1. An option of infinite cost is never u
 import numpy as np
 
 from wsnlife.core.arrays import Floats
-from wsnlife.core.jit import inlined, subroutine
+from wsnlife.core.jit import inlined, subroutine, wide
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders import heap
 from wsnlife.heuristics.builders.chance import uniform
@@ -35,7 +35,7 @@ def _count_gains(options: Options, weight: Floats, noise: float, draft: Draft) -
     gain, queued = draft.gain, 0
     for place in range(draft.sizes[SHORT]):
         target = draft.short[place]
-        worth = 1 + np.int64(weight[target] * (1 + noise * uniform(draft.random_state)))
+        worth = 1 + wide(weight[target] * (1 + noise * uniform(draft.random_state)))
         draft.worth[target] = worth
         for entry in range(options.watcher_start[target], options.watcher_start[target + 1]):
             option = np.uint32(options.watchers[entry])

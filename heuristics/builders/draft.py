@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsnlife.core.arrays import Bits, Flags, Floats, Indices
-from wsnlife.core.jit import inlined, subroutine
+from wsnlife.core.jit import inlined, narrow, subroutine
 from wsnlife.core.options import Options
+from wsnlife.heuristics.builders.chance import new_random_state
 
 ASLEEP = -1
 
@@ -64,7 +65,7 @@ def new_draft(options: Options, seed: int = 0) -> Draft:
         short_place=np.arange(targets, dtype=np.int32),
         changed=np.zeros(nodes, dtype=np.int32),
         before=np.full(nodes, _UNCHANGED, dtype=np.int32),
-        random_state=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+        random_state=new_random_state(seed),
         gain=np.zeros(len(options.power), dtype=np.int64),
         worth=np.zeros(targets, dtype=np.int64),
         marked=np.zeros(nodes, dtype=np.bool_),
@@ -129,13 +130,12 @@ def set_option(options: Options, draft: Draft, sensor: int, option: int) -> None
 
 @inlined
 def put_to_sleep(options: Options, draft: Draft, sensor: int) -> None:
-    # One argument type, so that Numba compiles `set_option` once.
-    set_option(options, draft, np.int32(sensor), np.int32(ASLEEP))  # type: ignore[arg-type]
+    set_option(options, draft, narrow(sensor), narrow(ASLEEP))
 
 
 @inlined
 def wake(options: Options, draft: Draft, option: int) -> None:
-    set_option(options, draft, options.sensor[option], np.int32(option))  # type: ignore[arg-type]
+    set_option(options, draft, options.sensor[option], narrow(option))
 
 
 @subroutine

@@ -1,15 +1,13 @@
 """A binary heap of nodes in two arrays: least key first, ties to the lowest node."""
 
-import numpy as np
-
 from wsnlife.core.arrays import Floats, Indices
-from wsnlife.core.jit import inlined, subroutine
+from wsnlife.core.jit import inlined, subroutine, wide
 
 
 @inlined
 def empty() -> int:
     """The size of an empty heap. From a literal 0, Numba would compile `push` a second time."""
-    return int(np.int64(0))
+    return wide(0)
 
 
 @inlined

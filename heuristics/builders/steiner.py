@@ -3,7 +3,7 @@
 import numpy as np
 
 from wsnlife.core.arrays import Floats
-from wsnlife.core.jit import inlined, subroutine
+from wsnlife.core.jit import inlined, narrow, subroutine
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders import heap
 from wsnlife.heuristics.builders.chance import below
@@ -30,7 +30,7 @@ def connect(options: Options, cost: Floats, draft: Draft) -> bool:
     """
     base = len(options.battery)
     keys, nodes, distance, parent = draft.heap_keys, draft.heap_nodes, draft.distance, draft.parent
-    outside, root = draft.sizes[AWAKE], np.int32(base)
+    outside, root = draft.sizes[AWAKE], narrow(base)
     if not options.has_base:
         outside, root = outside - 1, draft.awake[below(draft.random_state, outside)]
     for node in range(base + 1):
@@ -47,7 +47,7 @@ def connect(options: Options, cost: Floats, draft: Draft) -> bool:
             while parent[node] != _IN_TREE:
                 if draft.chosen[node] == ASLEEP:
                     wake(options, draft, cheapest_option(options, cost, node))
-                size = heap.push(keys, nodes, size, 0.0, np.int32(node))  # type: ignore[arg-type]
+                size = heap.push(keys, nodes, size, 0.0, narrow(node))
                 following = parent[node]
                 distance[node], parent[node] = 0.0, _IN_TREE
                 node = following

@@ -9,6 +9,5 @@ for preset in ("cardei-p2", "connected-base", "demand-2", "partial-90"):
         if method.applies_to(instance) and not method.module.startswith("models."):
             wsnlife.solve(instance, method.name, rounds=True, time_limit=1)
 
-# Balancing finishes those before the oracles or the searches for dense coverage get a turn.
-dense = wsnlife.generate("dense-100", sensors=50)
-wsnlife.solve(dense, time_limit=2, parameters={"balance": False})
+# Those are over before the oracles or the searches for dense coverage get a turn.
+wsnlife.solve(wsnlife.generate("dense-100", sensors=50, targets=50))

@@ -1,0 +1,55 @@
+"""Breakout search for whole rounds: relieve an overdrawn sensor, or else raise its fine."""
+
+from wsnlife.colgen.kernels.sweep import FULL, Slots, rebuild_slot, update_costs
+from wsnlife.core.arrays import Bits, Floats
+from wsnlife.core.jit import inlined, kernel, narrow
+from wsnlife.core.options import Options
+from wsnlife.heuristics.builders.chance import below
+from wsnlife.heuristics.builders.draft import Draft
+
+_SLOTS_TRIED = 4
+_NOBODY = -1
+
+
+@kernel
+def repair_overdrafts(
+    options: Options,
+    slots: Slots,
+    steps: int,
+    steepness: float,
+    weight: Floats,
+    raises: Floats,
+    draft: Draft,
+) -> None:
+    """Take this many steps, or stop when no account is overdrawn. A fine grows by its `raises`."""
+    count = len(slots.sizes)
+    for _ in range(steps):
+        account = narrow(_overdrawn_account(slots.load, draft.random_state))
+        if account == _NOBODY:
+            return
+        first, last = slots.account_start[account], slots.account_start[account + 1]
+        start, tries = below(draft.random_state, count), 0
+        for offset in range(count):
+            slot, is_in_slot = narrow((start + offset) % count), False
+            for place in range(slots.sizes[slot]):
+                is_in_slot |= first <= slots.rows[slot, place] < last
+            if is_in_slot:
+                rebuild_slot(options, slots, slot, steepness, weight, 0.0, draft)
+                tries += 1
+                if tries == _SLOTS_TRIED or slots.load[account] <= FULL:
+                    break
+        if slots.load[account] > FULL:
+            slots.fine[account] += raises[account]
+            update_costs(slots, steepness, account)
+
+
+@inlined
+def _overdrawn_account(load: Floats, state: Bits) -> int:
+    """One of them at random."""
+    chosen, seen = _NOBODY, 0
+    for account in range(len(load)):
+        if load[account] > FULL:
+            seen += 1
+            if below(state, seen) == 0:
+                chosen = account
+    return chosen
