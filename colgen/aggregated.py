@@ -92,7 +92,7 @@ def solve_aggregated(options: Options, time_unit: float, deadline: Deadline) -> 
     prices[layout.sensors] = np.maximum(-duals[layout.energy_rows], 0.0) * time_unit
     shares = np.maximum(duals[layout.target_rows], 0.0)
     cheapest = least_cover_cost(options, prices, shares)
-    if cheapest <= 0:
+    if cheapest < 0.5:  # It is 1 at an optimum, so these duals cannot be trusted.
         return None
     times = np.array(solution.col_value)[layout.times] * time_unit
     return Relaxed(prices / cheapest, shares / cheapest, times)

@@ -1,5 +1,7 @@
 """Holds many slots of about equal length, and evens out the load that they put on the sensors."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 
 from wsnlife.colgen.covers import Covers, blank_rows
@@ -7,12 +9,13 @@ from wsnlife.colgen.guidance import fitted_shares, weights_of
 from wsnlife.colgen.kernels.repair import repair_overdrafts
 from wsnlife.colgen.kernels.sweep import LARGEST_EXPONENT, Slots, refresh_costs, sweep_slots
 from wsnlife.colgen.search import Search
-from wsnlife.core.arrays import Floats, indices
+from wsnlife.core.arrays import Floats, Indices, indices
 
 WORK_PER_CALL = 2_000_000
 """About how many coverage pairs a kernel call may visit before the deadline is looked at."""
 
 _MOST_SLOTS = 1500
+_BATCHES_WORTH_TWO_THREADS = 8
 
 
 class Balancer:
@@ -91,12 +94,37 @@ class Balancer:
         weight = weights_of(self._shares)
         batch = self._slots_per_call(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
-        for first in range(0, len(visits), batch):
-            if first and search.deadline.expired:
+        batches = [visits[first : first + batch] for first in range(0, len(visits), batch)]
+        settings = steepness, weight, effort
+        # The first call is made here and in any case: it may compile, and it leaves a schedule.
+        sweep_slots(options, slots, batches[0], *settings, search.draft)
+        # Two batches at once are blind to each other, which matters unless each is a small part.
+        at_once = 2 if len(batches) >= _BATCHES_WORTH_TWO_THREADS else 1
+        for first in range(1, len(batches), at_once):
+            if search.deadline.expired:
                 return False
-            part = visits[first : first + batch]
-            sweep_slots(options, slots, part, steepness, weight, effort, search.draft)
+            own, *others = batches[first : first + at_once]
+            if others:
+                self._sweep_two(own, others[0], *settings)
+            else:
+                sweep_slots(options, slots, own, *settings, search.draft)
         return True
+
+    def _sweep_two(
+        self, own: Indices, other: Indices, steepness: float, weight: Floats, effort: float
+    ) -> None:
+        """Each thread works against its own copy of the loads, so the outcome is repeatable."""
+        search, slots, before = self._search, self.slots, self.slots.load.copy()
+        copied = slots._replace(load=before.copy(), cost=slots.cost.copy())
+        settings = steepness, weight, effort
+        with ThreadPoolExecutor(1) as pool:
+            job = pool.submit(
+                sweep_slots, search.options, copied, other, *settings, search.second_draft
+            )
+            sweep_slots(search.options, slots, own, *settings, search.draft)
+            job.result()
+        slots.load[:] += copied.load - before
+        refresh_costs(slots, steepness)
 
     def repair(self, steepness: float, steps: int, raises: Floats) -> None:
         """After a sweep at this steepness, work on the overdrawn sensors alone."""
@@ -118,6 +146,10 @@ class Balancer:
         price = self.slots.price
         price *= np.exp(np.clip(rate * (self.slots.load - 1), -1, 1))
         np.clip(price, self._floor, 1e6 * self._search.bound, out=price)
+
+    def set_prices(self, prices: Floats, floor: float) -> None:
+        self._floor = floor * float(prices.mean())
+        self.slots.price[:] = prices + self._floor
 
     def lean_toward(self, prices: Floats) -> None:
         """Go half way to these prices on a log scale, since prices span many magnitudes."""

@@ -1,5 +1,7 @@
 """The restricted master: the packing LP over the covers found so far, kept warm in HiGHS."""
 
+from typing import Any
+
 import numpy as np
 
 from wsnlife.colgen import highs
@@ -35,7 +37,13 @@ class Master:
         self.durations: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(len(options.battery))
         """The duals: a cover that costs less than 1 under them can lengthen the schedule."""
+        self.central_prices = self.prices
+        """Where the duals are not unique, these avoid the extremes, and so guide better."""
         self.loads: Floats = np.zeros(len(options.battery))
+
+    @property
+    def is_large(self) -> bool:
+        return len(self._row_sensors) > _MANY_ROWS
 
     def add(self, covers: Covers) -> int:
         """Add the covers that are new, and return how many were."""
@@ -79,36 +87,50 @@ class Master:
         limits = np.full(len(added), -np.inf), np.ones(len(added))
         highs.check(self._solver.addRows(len(added), *limits, *matrix), "the batteries")
 
-    def solve(self, deadline: Deadline) -> bool:
-        """Update the durations, prices and loads. Return whether they are optimal."""
+    def solve(self, deadline: Deadline) -> None:
+        """Update the durations, loads and prices, unless the deadline comes first."""
         strategy = _PRIMAL if self.prices.any() else _DUAL
         while True:
             # A warm basis is worth little to a large LP of which much is new.
-            is_afresh = len(self._row_sensors) > _MANY_ROWS and self._changes > _MANY_ROWS / 2
+            is_afresh = self.is_large and self._changes > _MANY_ROWS / 2
             self._changes = 0
-            algorithm = "ipm" if is_afresh else "simplex"
-            highs.configure(self._solver, solver=algorithm, simplex_strategy=strategy)
-            status = highs.run(self._solver, deadline)
-            if status != highs.OPTIMAL and not deadline.expired:
-                self._solver.clearSolver()
-                highs.configure(self._solver, solver="simplex", simplex_strategy=_DUAL)
-                status = highs.run(self._solver, deadline)
+            central = self._run_interior_point(deadline) if is_afresh else None
+            if not self._run_simplex(strategy, deadline):
+                return
             solution = self._solver.getSolution()
-            if not solution.value_valid:
-                return False
             self.durations = np.maximum(solution.col_value, 0.0) * self._time_unit
             self.loads = self.covers.loads(self._options, self.durations)
-            if status != highs.OPTIMAL:
-                return False
             if not (self.loads[self._row_of < 0] > 1 + _TOLERANCE).any():
                 break
             self.constrain(self.loads > _NEARLY_EMPTY)
             strategy = _DUAL
-        self.prices = np.zeros(len(self._row_of))
-        duals = np.maximum(np.negative(solution.row_dual), 0.0)
-        duals[duals < 1e-14] = 0.0
-        self.prices[self._row_sensors] = duals * self._time_unit
-        return True
+        self.prices = self._prices_of(solution)
+        self.central_prices = self.prices if central is None else central
+
+    def _run_interior_point(self, deadline: Deadline) -> Floats | None:
+        """Leave a basis that is about optimal, and return the prices from before the crossover."""
+        solver = self._solver
+        highs.configure(solver, solver="ipm", run_crossover="off", ipm_optimality_tolerance=1e-7)
+        if highs.run(solver, deadline) != highs.OPTIMAL:
+            return None
+        solution = solver.getSolution()
+        solver.crossover(solution)
+        return self._prices_of(solution)
+
+    def _run_simplex(self, strategy: int, deadline: Deadline) -> bool:
+        highs.configure(self._solver, solver="simplex", simplex_strategy=strategy)
+        status = highs.run(self._solver, deadline)
+        if status != highs.OPTIMAL and not deadline.expired:
+            self._solver.clearSolver()
+            highs.configure(self._solver, simplex_strategy=_DUAL)
+            status = highs.run(self._solver, deadline)
+        return bool(status == highs.OPTIMAL)
+
+    def _prices_of(self, solution: Any) -> Floats:
+        duals = np.negative(solution.row_dual)
+        prices = np.zeros(len(self._row_of))
+        prices[self._row_sensors] = np.where(duals > 1e-14, duals * self._time_unit, 0.0)
+        return prices
 
     def forget_dear_covers(self, keep: int) -> None:
         """Drop idle covers, the dearest first, until about `keep` are left."""

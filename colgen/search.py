@@ -1,6 +1,7 @@
 """What the stages share: the problem, the best schedule, the best bound and the master."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -12,7 +13,7 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.min_target import min_target_bound
 from wsnlife.core.options import Options
 from wsnlife.core.result import relative_gap
-from wsnlife.heuristics.builders.draft import new_draft
+from wsnlife.heuristics.builders.draft import Draft, new_draft
 
 IMPROVING = 1 - 1e-9
 """A cover that costs less than this under the master's prices can lengthen the schedule."""
@@ -43,17 +44,20 @@ class Search:
         """By target: its part in the cost of a cover under `prices`, where that is known."""
         self.oracles_failed = False
         """Whether the last attempt to price a cover, short of exact pricing, found none."""
-        self._master: Master | None = None
 
     @property
     def gap(self) -> float:
         return relative_gap(self.lifetime, self.bound)
 
-    @property
+    @cached_property
     def master(self) -> Master:
-        if self._master is None:
-            self._master = Master(self.options, self.bound)
-        return self._master
+        """Made on first use, when the bound that scales it is no longer the crudest."""
+        return Master(self.options, self.bound)
+
+    @cached_property
+    def second_draft(self) -> Draft:
+        """For a second thread."""
+        return new_draft(self.options, int(self.random.integers(2**32)))
 
     def offer_bound(self, prices: Floats) -> bool:
         """Take prices under which every cover is proven to cost at least 1, unless they are worse.

@@ -14,6 +14,7 @@ _FIRST_SWEEPS = 8
 # The covers of several sweeps give the master the choice that it needs to even out the rest.
 _SWEEPS_OFFERED = 2
 _EFFORT = 0.25
+_NEARLY_THERE = 1e-3
 _LIKELY_TO_EMPTY = 0.7
 
 
@@ -27,7 +28,7 @@ class Balance:
         self._is_first_turn = True
 
     def turn(self) -> Iterator[Columns]:
-        """After the quick sweep, go on for as long as each step closes a fifth of the gap."""
+        """After the quick sweep, go on for as long as each step narrows the gap."""
         search = self._search
         count = 2 * int(np.count_nonzero(search.prices)) + 20
         is_first, self._is_first_turn = self._is_first_turn, False
@@ -36,9 +37,10 @@ class Balance:
             balancer.sweep(steepness=4.0, effort=0.0)
             yield self._add(balancer, balancer.covers)
             return
-        gap = np.inf
-        while self._thorough and not search.oracles_failed and search.gap <= 0.8 * gap:
-            gap = search.gap
+        goal = np.inf
+        while self._thorough and not search.oracles_failed and search.gap <= goal:
+            # Each step of the oracles costs a large master nearly as much as one of these.
+            goal = search.gap * (0.97 if search.master.is_large else 0.8)
             if self._balancer is None or self._balancer.durations.sum() > search.bound * 1.002:
                 yield self._start()
             else:
@@ -62,7 +64,12 @@ class Balance:
         """Sweep again, at prices drawn toward the master's, which show what its covers lack."""
         search, master = self._search, self._search.master
         master.forget_dear_covers(keep=_SWEEPS_OFFERED * len(balancer.durations))
-        balancer.lean_toward(0.8 * search.prices + 0.2 * master.prices)
+        if search.gap < _NEARLY_THERE:
+            # Now the penalty and the floor would cost more than is left to gain.
+            balancer.set_prices((search.prices + master.central_prices) / 2, floor=search.gap / 20)
+            balancer.sweep(steepness=0.1, effort=1.0)
+            return self._add(balancer, balancer.covers)
+        balancer.lean_toward(0.8 * search.prices + 0.2 * master.central_prices)
         covers = Covers.of()
         for _ in range(_SWEEPS_OFFERED):
             if balancer.sweep(steepness=1.0, effort=_EFFORT):

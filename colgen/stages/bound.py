@@ -7,11 +7,13 @@ import numpy as np
 from wsnlife.colgen.aggregated import solve_aggregated, with_spare_energy
 from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.search import Columns, Search
+from wsnlife.colgen.stages.extend import LARGE_FIELD
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.min_target import watch_times
 from wsnlife.core.options import Options
 
 _FIRST_TARGETS = 12
+_SMALL_PAIRS = 15_000
 
 
 class AggregatedBound:
@@ -25,6 +27,9 @@ class AggregatedBound:
         is_partial = options.required < len(options.demand)
         self._targets = indices(np.sort(scarcest_first[: None if is_partial else _FIRST_TARGETS]))
         self._is_final = False
+        # Between small and large, a wrong bound wastes far more than the whole LP takes.
+        is_large_field = len(options.demand) >= LARGE_FIELD
+        self._must_finish = len(options.targets) > _SMALL_PAIRS and not is_large_field
 
     def turn(self) -> Iterator[Columns]:
         """Go on while the bound falls. The few scarcest targets usually decide it at once."""
@@ -32,7 +37,7 @@ class AggregatedBound:
             before = self._search.bound
             self._solve()
             yield {}
-            if self._search.bound > before * (1 - 1e-9):
+            if self._search.bound > before * (1 - 1e-9) and not self._must_finish:
                 return
 
     def _solve(self) -> None:
@@ -54,6 +59,8 @@ class AggregatedBound:
             scarce = _scarce_targets(options, times, search.bound, self._targets)
             self._is_final = len(scarce) == 0
             self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
+            if len(self._targets) > 0.6 * len(options.demand):
+                self._targets = indices(np.arange(len(options.demand)))
 
 
 def _scarce_targets(options: Options, times: Floats, lifetime: float, known: Indices) -> Indices:

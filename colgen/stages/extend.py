@@ -13,7 +13,7 @@ from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries
 
 # With fewer targets, the master over all of them is quick enough.
-_LARGE_FIELD = 200
+LARGE_FIELD = 200
 # Past this share of the targets, the bottleneck is no easier than the whole.
 _LARGEST_PART = 0.3
 _MOST_SWEEPS = 30
@@ -32,7 +32,7 @@ class ExtendBottleneck:
         # A radio or partial coverage ties far-apart targets together.
         is_local = not options.has_radio and options.required == len(options.demand)
         is_sparse = len(options.targets) < 0.05 * len(options.power) * len(options.demand)
-        self._applies = is_local and is_sparse and len(options.demand) >= _LARGE_FIELD
+        self._applies = is_local and is_sparse and len(options.demand) >= LARGE_FIELD
 
     def turn(self) -> Iterator[Columns]:
         self._is_scarce |= self._search.shares > 0

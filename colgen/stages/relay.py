@@ -35,6 +35,7 @@ class RelayBound:
             if relaxed is not None:
                 if search.offer_bound(relaxed.prices):
                     search.shares = relaxed.shares[: len(search.shares)]
+            if relaxed is not None and search.bound > 0:
                 separators = self._separators(relaxed.times, float(relaxed.prices.sum()))
                 search.tightened = with_separators(search.tightened, separators)
             self._applies = len(separators) > 0 and len(search.tightened.targets) <= _MOST_PAIRS
