@@ -50,7 +50,11 @@ def aggregated_program(
     times = program.variables(len(options.power), whole=whole)
     lifetime = program.variables(1, cost=-1.0, whole=whole)
     target_rows = program.constraints(len(options.demand), least=0.0)
-    program.put(target_rows[options.targets], row_of_entries(options.target_start), 1.0)
+    # An option that lists a target twice, as in an odd set, counts twice.
+    watcher = row_of_entries(options.target_start)
+    firsts = np.flatnonzero(np.diff(options.targets, prepend=-1) | np.diff(watcher, prepend=-1))
+    repeats = np.diff(firsts, append=len(watcher))
+    program.put(target_rows[options.targets[firsts]], watcher[firsts], repeats)
     if options.required == len(options.demand):
         program.put(target_rows, lifetime, -options.demand)
     else:

@@ -78,7 +78,7 @@ class Plan:
             stages.append(ExtendBottleneck(search, self._solve_part))
         if self.balance:
             stages.append(Balance(search, thorough=not dense))
-        stages.append(OraclePricing(search, self.oracles))
+        stages.append(OraclePricing(search, self.oracles, polishes=self.balance))
         if self.balance and dense:
             stages.append(SwapPricing(search))
         if search.options.has_radio:

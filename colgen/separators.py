@@ -6,7 +6,7 @@ side, or an awake sensor on the cut. With no base, the watchers of one target se
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries, row_starts, transpose
+from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.options import Options, watchers_of
 
 # SciPy's maximum flow takes whole numbers. The lifetime counts as this many.
@@ -54,19 +54,3 @@ def thin_separator(options: Options, shares: Floats, target: int, anchor: int) -
         watchers = watchers_of(options, anchor)
         is_member[watchers[~is_near[entrance[sensor[watchers]]]]] = True
     return indices(np.flatnonzero(is_member))
-
-
-def with_separators(options: Options, separators: list[Indices]) -> Options:
-    """The same covers, described with each separator as one more target."""
-    lengths = np.concatenate((np.diff(options.watcher_start), [len(each) for each in separators]))
-    watcher_start = row_starts(indices(lengths))
-    watchers = np.concatenate((options.watchers, *separators))
-    target_start, targets = transpose(watcher_start, watchers, len(options.power))
-    return options._replace(
-        demand=indices(np.concatenate((options.demand, np.ones(len(separators))))),
-        required=options.required + len(separators),
-        target_start=target_start,
-        targets=targets,
-        watcher_start=watcher_start,
-        watchers=watchers,
-    )

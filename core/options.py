@@ -1,5 +1,6 @@
 """The flat arrays that solvers work on. An option is one sensor at one level."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -89,3 +90,21 @@ def keep_targets(options: Options, kept: Indices) -> Options:
 def without_radio(options: Options) -> Options:
     no_links = indices(np.zeros(len(options.battery) + 2))
     return options._replace(has_radio=False, has_base=False, link_start=no_links, links=indices([]))
+
+
+def with_targets(options: Options, watcher_lists: list[Indices], demands: Sequence[int]) -> Options:
+    """The same options with further targets, all of them required."""
+    lengths = [*np.diff(options.watcher_start).tolist(), *map(len, watcher_lists)]
+    watcher_start, watchers = (
+        row_starts(lengths),
+        np.concatenate((options.watchers, *watcher_lists)),
+    )
+    target_start, targets = transpose(watcher_start, watchers, len(options.power))
+    return options._replace(
+        demand=np.concatenate((options.demand, indices(demands))),
+        required=options.required + len(demands),
+        target_start=target_start,
+        targets=targets,
+        watcher_start=watcher_start,
+        watchers=watchers,
+    )

@@ -1,11 +1,12 @@
-"""The aggregated bound, over a growing set of the targets that look scarce."""
+"""The aggregated bound, over a growing set of the targets that look scarce, and then odd sets."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from wsnlife.colgen.aggregated import solve_aggregated, with_spare_energy
-from wsnlife.colgen.reduction import part_for_targets
+from wsnlife.colgen.aggregated import Relaxed, solve_aggregated, with_spare_energy
+from wsnlife.colgen.odd_sets import with_odd_sets
+from wsnlife.colgen.reduction import Part, part_for_targets
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.colgen.stages.extend import LARGE_FIELD
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
@@ -21,46 +22,68 @@ class AggregatedBound:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._options = options = search.options
+        options = search.options
         scarcest_first = np.argsort(watch_times(options), kind="stable")
         # Under partial coverage no target binds by itself, so none can be left out.
         is_partial = options.required < len(options.demand)
         self._targets = indices(np.sort(scarcest_first[: None if is_partial else _FIRST_TARGETS]))
-        self._is_final = False
+        self._is_growing, self._has_waited = True, False
+        self._last: tuple[Part, Relaxed] | None = None
         # Between small and large, a wrong bound wastes far more than the whole LP takes.
         is_large_field = len(options.demand) >= LARGE_FIELD
         self._must_finish = len(options.targets) > _SMALL_PAIRS and not is_large_field
 
     def turn(self) -> Iterator[Columns]:
         """Go on while the bound falls. The few scarcest targets usually decide it at once."""
-        while not self._is_final:
-            before = self._search.bound
-            self._solve()
+        search = self._search
+        while self._is_growing:
+            before = search.bound
+            self._add_targets()
             yield {}
-            if self._search.bound > before * (1 - 1e-9) and not self._must_finish:
-                return
+            if search.bound > before * (1 - 1e-9) and not self._must_finish:
+                break
+        # A small instance is usually over before odd sets could pay.
+        is_worth_cutting, self._has_waited = self._has_waited or self._must_finish, True
+        while is_worth_cutting and not self._is_growing and self._last is not None:
+            before = search.bound
+            self._add_odd_sets(*self._last)
+            yield {}
+            is_worth_cutting = search.bound < before * (1 - 1e-6)
 
-    def _solve(self) -> None:
-        search, options = self._search, self._options
-        is_whole = len(self._targets) == len(options.demand)
-        part = part_for_targets(options, self._targets)
+    def _add_targets(self) -> None:
+        options = self._search.options
+        self._is_growing = False
+        self._solve(part_for_targets(options, self._targets))
+        if self._last is None or len(self._targets) == len(options.demand):
+            return
+        part, relaxed = self._last
+        times = np.zeros(len(options.power))
+        times[part.origin] = relaxed.times
+        scarce = _scarce_targets(options, times, self._search.bound, self._targets)
+        self._is_growing = len(scarce) > 0
+        self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
+        if self._is_growing and len(self._targets) > 0.6 * len(options.demand):
+            self._targets = indices(np.arange(len(options.demand)))
+
+    def _add_odd_sets(self, part: Part, relaxed: Relaxed) -> None:
+        self._last, options, lifetime = None, part.options, relaxed.prices.sum()
+        if options.required == len(options.demand) and lifetime > 0:
+            shares = relaxed.shares[: len(self._targets)]
+            tighter = with_odd_sets(options, shares, relaxed.times / lifetime)
+            if len(tighter.demand) > len(options.demand):
+                self._solve(part._replace(options=tighter))
+
+    def _solve(self, part: Part) -> None:
+        search = self._search
         relaxed = solve_aggregated(part.options, search.bound, search.deadline)
-        self._is_final = True
+        self._last = None if relaxed is None else (part, relaxed)
         if relaxed is None:
             return
-        prices = np.zeros(len(options.battery))
+        prices = np.zeros(len(search.prices))
         prices[part.sensors] = relaxed.prices
         if search.offer_bound(prices):
-            search.shares = np.zeros(len(options.demand))
-            search.shares[self._targets] = relaxed.shares
-        if not is_whole:
-            times = np.zeros(len(options.power))
-            times[part.origin] = relaxed.times
-            scarce = _scarce_targets(options, times, search.bound, self._targets)
-            self._is_final = len(scarce) == 0
-            self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
-            if len(self._targets) > 0.6 * len(options.demand):
-                self._targets = indices(np.arange(len(options.demand)))
+            search.shares = np.zeros(len(search.shares))
+            search.shares[self._targets] = relaxed.shares[: len(self._targets)]
 
 
 def _scarce_targets(options: Options, times: Floats, lifetime: float, known: Indices) -> Indices:

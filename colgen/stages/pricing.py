@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from wsnlife.colgen.oracles import Oracle
 from wsnlife.colgen.oracles.request import request_for
 from wsnlife.colgen.search import Columns, Search
@@ -15,8 +17,8 @@ _FIRST_PATIENCE = 6
 class OraclePricing:
     name = "oracles"
 
-    def __init__(self, search: Search, oracles: Mapping[str, Oracle]) -> None:
-        self._search, self._oracles = search, oracles
+    def __init__(self, search: Search, oracles: Mapping[str, Oracle], polishes: bool) -> None:
+        self._search, self._oracles, self._polishes = search, oracles, polishes
         self._patience = _FIRST_PATIENCE
         self._attempt = 0
         self._boost = 1
@@ -48,9 +50,17 @@ class OraclePricing:
         toward_bound, floor, effort = _ATTEMPTS[self._attempt]
         is_last = self._attempt + 1 == len(_ATTEMPTS)
         request = request_for(search, toward_bound, floor, effort * (self._boost if is_last else 1))
+        if len(master.covers) > 6 * len(master.prices) + 200:
+            master.forget_dear_covers(keep=4 * len(master.prices))
         columns = {}
         for name, oracle in self._oracles.items():
             columns[name] = master.add(search.improving(oracle(request)))
+        if self._polishes and effort > 0 and self._patience > _FIRST_PATIENCE:
+            # Near the end, the covers that help are small changes to those that the master runs.
+            running = np.flatnonzero(master.durations > 0)
+            chosen = search.random.permutation(running)[: 5 * request.count]
+            polished = request.complete(list(master.covers.take(chosen)))
+            columns["polish"] = master.add(search.improving(polished))
         if any(columns.values()):
             search.solve_master()
         return columns

@@ -6,9 +6,10 @@ import numpy as np
 
 from wsnlife.colgen.aggregated import solve_aggregated, with_spare_energy
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.colgen.separators import thin_separator, with_separators
+from wsnlife.colgen.separators import thin_separator
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.min_target import watch_times
+from wsnlife.core.options import with_targets
 
 _MOST_PAIRS = 100_000
 _SEPARATORS_PER_STEP = 30
@@ -32,12 +33,11 @@ class RelayBound:
             before = search.bound
             relaxed = solve_aggregated(search.tightened, search.bound, search.deadline)
             separators = []
-            if relaxed is not None:
-                if search.offer_bound(relaxed.prices):
-                    search.shares = relaxed.shares[: len(search.shares)]
+            if relaxed is not None and search.offer_bound(relaxed.prices):
+                search.shares = relaxed.shares[: len(search.shares)]
             if relaxed is not None and search.bound > 0:
                 separators = self._separators(relaxed.times, float(relaxed.prices.sum()))
-                search.tightened = with_separators(search.tightened, separators)
+                search.tightened = with_targets(search.tightened, separators, [1] * len(separators))
             self._applies = len(separators) > 0 and len(search.tightened.targets) <= _MOST_PAIRS
             patience = _PATIENCE if search.bound < before * (1 - 1e-6) else patience - 1
             yield {}
