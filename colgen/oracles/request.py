@@ -13,7 +13,7 @@ from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.options import Options
 from wsnlife.heuristics.builders.draft import Draft
 
-_COVERS_PER_ORACLE = 12
+_COVERS_PER_ORACLE = 20
 
 
 @dataclass(frozen=True, kw_only=True)

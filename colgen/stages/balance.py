@@ -15,7 +15,7 @@ _FIRST_SWEEPS = 8
 _SWEEPS_OFFERED = 2
 _EFFORT = 0.25
 _NEARLY_THERE = 1e-3
-_LIKELY_TO_EMPTY = 0.7
+_LIKELY_TO_EMPTY = 0.5
 
 
 class Balance:
@@ -33,7 +33,7 @@ class Balance:
         count = 2 * int(np.count_nonzero(search.prices)) + 20
         is_first, self._is_first_turn = self._is_first_turn, False
         if is_first and count * len(search.options.targets) <= _QUICK_WORK:
-            balancer = Balancer.filling_bound(search, count, floor=0.05)
+            balancer = Balancer.filling_bound(search, count, floor=0.15)
             balancer.sweep(steepness=4.0, effort=0.0)
             yield self._add(balancer, balancer.covers)
             return

@@ -13,7 +13,7 @@ from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.min_target import watch_times
 from wsnlife.core.options import Options
 
-_FIRST_TARGETS = 12
+_FIRST_TARGETS = 8
 _SMALL_PAIRS = 15_000
 
 
