@@ -74,8 +74,11 @@ class Balancer:
         )
 
     def start_from(self, covers: Covers) -> None:
-        """Put these covers, which may be unfinished, in the first slots."""
-        slots, count = self.slots, len(covers)
+        """Put these covers, which may be unfinished or not minimal, in the first slots."""
+        rows, count = self.slots.rows, len(covers)
+        if (missing := int(covers.sizes.max(initial=0)) - rows.shape[1]) > 0:
+            self.slots = self.slots._replace(rows=np.pad(rows, ((0, 0), (0, missing))))
+        slots = self.slots
         slots.sizes[:count] = covers.sizes
         slots.rows[np.arange(slots.rows.shape[1]) < slots.sizes[:, np.newaxis]] = covers.members
         drawn = slots.step[covers.members] * np.repeat(slots.lengths[:count], covers.sizes)

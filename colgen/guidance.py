@@ -16,6 +16,9 @@ def fitted_shares(options: Options, cost: Floats, guess: Floats) -> Floats:
     scratch = np.empty(len(cost))
     for _ in range(2):
         fit_shares(options, cost, shares, scratch)
+    if options.required < len(shares):
+        # A target that may go unwatched is worth no more than the dearest one that is needed.
+        shares = np.minimum(shares, np.sort(shares)[options.required - 1])
     return shares
 
 

@@ -123,6 +123,11 @@ class Master:
         highs.configure(self._solver, solver="simplex", simplex_strategy=strategy)
         status = highs.run(self._solver, deadline)
         if status != highs.OPTIMAL and not deadline.expired:
+            # Very uneven draws can make the LP look unbounded. No cover runs past the time unit,
+            # which is a bound, so this cap never binds.
+            count = len(self.covers)
+            caps = indices(np.arange(count)), np.zeros(count), np.full(count, 2.0)
+            highs.check(self._solver.changeColsBounds(count, *caps), "to cap the durations")
             self._solver.clearSolver()
             highs.configure(self._solver, simplex_strategy=_DUAL)
             status = highs.run(self._solver, deadline)

@@ -43,6 +43,8 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         FirstSchedule(search).build()
     if isinstance(best, RoundSearch):
         best.round_down_relaxation()
+    elif not cut_short:
+        search.make_basic()
     lifetime, bound, cause = best.lifetime * setup.unit, best.bound * setup.unit, None
     if task.options.has_radio and lifetime > 0:
         cause = limiting_cause(task, plan.without_own_oracles(), lifetime, bound)

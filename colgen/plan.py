@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from wsnlife.colgen.dense import is_dense
 from wsnlife.colgen.loop import OnlyWhile, take_turns
 from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.rounds.bound import IntegerBound
+from wsnlife.colgen.rounds.dive import DiveRounds
 from wsnlife.colgen.rounds.exact import ExactRounds
 from wsnlife.colgen.rounds.fill import FillRounds
 from wsnlife.colgen.rounds.search import RoundSearch
@@ -63,12 +65,19 @@ class Plan:
             for stage in self._lengthening(relaxed)
         ]
         bounds: list[Stage] = [FirstSchedule(relaxed), AggregatedBound(relaxed)]
-        return [*bounds, FillRounds(rounds), IntegerBound(rounds), *guiding, ExactRounds(rounds)]
+        whole: list[Stage] = [FillRounds(rounds), IntegerBound(rounds)]
+        return [
+            *bounds,
+            *whole,
+            *guiding,
+            DiveRounds(rounds, self._solve_part),
+            ExactRounds(rounds),
+        ]
 
-    def _solve_part(self, part: Search) -> None:
+    def _solve_part(self, part: Search, most_steps: int | None = None) -> None:
         plan = self.without_own_oracles()
         stages = [AggregatedBound(part), *plan._lengthening(part, is_part=True)]
-        for _ in take_turns(stages, Goal(part)):
+        for _ in islice(take_turns(stages, Goal(part)), most_steps):
             pass
 
     def _lengthening(self, search: Search, is_part: bool = False) -> list[Stage]:

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Indices, indices, row_starts
+from wsnlife.core.arrays import Flags, Indices, indices, row_starts
 from wsnlife.core.dominance import needed_targets, useful_options
+from wsnlife.core.min_target import cheapest_watchers
 from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
+from wsnlife.core.reachability import radio_parts
 
 
 class Reduction(NamedTuple):
@@ -20,12 +22,29 @@ class Reduction(NamedTuple):
 
 
 def reduced(options: Options, round_length: float | None = None) -> Reduction:
-    """Drop the targets that others imply, and then the dominated and unaffordable levels."""
+    """Drop the targets that others imply, then the dominated, unaffordable and cut-off levels."""
     targets = needed_targets(options)
     if len(targets) < len(options.demand):
         options = keep_targets(options, targets)
     useful = useful_options(options, round_length)
+    if options.has_radio:
+        useful &= _can_join_a_cover(keep_options(options, useful))[options.sensor]
     return Reduction(keep_options(options, useful), indices(np.flatnonzero(useful)), targets)
+
+
+def _can_join_a_cover(options: Options) -> Flags:
+    """By sensor: whether its part of the network watches enough, and has the base if there is one.
+
+    The others never get a price, so the builders would pick them first and then fail to connect.
+    """
+    part, count = radio_parts(options).astype(np.int64), len(options.demand)
+    target, sensor, _ = cheapest_watchers(options)
+    pairs, watchers = np.unique(part[sensor] * count + target, return_counts=True)
+    met = pairs[watchers >= options.demand[pairs % count]]
+    can_join = (np.bincount(met // count, minlength=len(part)) >= options.required)[part]
+    if options.has_base:
+        can_join &= part == part[-1]
+    return can_join[:-1]
 
 
 class Part(NamedTuple):

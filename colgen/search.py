@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from wsnlife.colgen.basic import basic_durations
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.master import Master
 from wsnlife.core.arrays import Floats
@@ -20,6 +21,7 @@ IMPROVING = 1 - 1e-9
 
 # About the seconds that each (slot, sensor) entry of a schedule takes to be named and verified.
 _FINISHING = 1e-6
+_EMPTY = 1 - 1e-7
 
 
 class Search:
@@ -87,7 +89,17 @@ class Search:
         durations = durations / np.maximum(np.maximum.reduceat(loads, covers.starts[:-1]), 1.0)
         if durations.sum() >= self.lifetime * (1 - 1e-12):
             self.covers, self.durations, self.lifetime = covers, durations, float(durations.sum())
-            self.deadline.reserve = max(self.deadline.reserve, _FINISHING * len(covers.members))
+            # With a radio, each cover is also routed and checked on a graph of all the links.
+            entries = len(covers.members) * (12 if self.options.has_radio else 1)
+            finishing = _FINISHING * (entries + len(self.options.links))
+            self.deadline.reserve = max(self.deadline.reserve, finishing)
+
+    def make_basic(self) -> None:
+        """Cut the schedule down, if it has more covers than empty batteries."""
+        loads = self.covers.loads(self.options, self.durations)
+        if len(self.covers) > np.count_nonzero(loads > _EMPTY):
+            basic = basic_durations(self.options, self.covers, self.durations, self.deadline)
+            self.offer_schedule(self.covers, basic)
 
     def solve_master(self) -> None:
         master = self.master

@@ -50,6 +50,7 @@ class IntegerBound:
             wide.relax()
             yield {}
             wide.dive(rounds.bound)
+            yield {}
 
     def _ranked_targets(self) -> tuple[Indices, int]:
         """The scarce targets and their number, then the rest by where local search is stuck."""

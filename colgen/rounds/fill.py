@@ -8,10 +8,9 @@ from wsnlife.colgen.balancer import Balancer
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.guidance import fitted_shares
 from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch
+from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch, residual
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats, indices
-from wsnlife.core.options import keep_options
 
 # Prices only steer toward thrifty covers here. The fines keep the batteries.
 _STEEPNESS = 1.0
@@ -37,12 +36,20 @@ class FillRounds:
                 self._finish(sketch)
                 yield {}
         rounds.sketches = []
+        if self._relaxation_gains_faster():
+            return
         before = 0
         while before < rounds.lifetime < rounds.bound:
             before = rounds.lifetime
             self._climb(min(1 + (rounds.bound - before) // 4, MOST_FREE_ROUNDS // 2))
             yield {}
         self._patience *= 3
+
+    def _relaxation_gains_faster(self) -> bool:
+        """With many rounds it does, until less is open than rounding loses: one round a cover."""
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        is_wide_open = rounds.bound - relaxed.lifetime > 1 + len(relaxed.covers)
+        return rounds.bound > 2 * MOST_FREE_ROUNDS and is_wide_open
 
     def _finish(self, sketch: Sketch) -> None:
         """Quotas spare the search all knapsack problems. If they are too strict, drop them."""
@@ -55,7 +62,7 @@ class FillRounds:
     def _climb(self, more: int) -> None:
         rounds = self._rounds
         fixed = self._fixed_counts(rounds.lifetime + more)
-        search, origin = _residual(rounds.relaxed, rounds.covers, fixed)
+        search, origin = residual(rounds.relaxed, rounds.covers, fixed)
         if len(origin) == 0:
             return
         freed = np.repeat(np.arange(len(fixed)), (rounds.durations - fixed).astype(int))
@@ -101,18 +108,3 @@ class FillRounds:
         dearness = (slots.price + slots.fine)[slots.account] * slots.step
         self._rounds.trouble = fitted_shares(options, dearness, np.ones(len(options.demand)))
         return best
-
-
-def _residual(relaxed: Search, covers: Covers, counts: Floats) -> tuple[Search, np.ndarray]:
-    """The problem that is left once these rounds have run, and its options' indices."""
-    options = relaxed.options
-    if not counts.any():
-        return relaxed, np.arange(len(options.power))
-    left = np.maximum(1 - covers.loads(options, counts), 0.0) + (FULL - 1) / 2
-    affordable = options.power <= left[options.sensor]
-    rest = keep_options(options, affordable)
-    rest = rest._replace(power=rest.power / left[rest.sensor])
-    search = Search(rest, int(relaxed.random.integers(2**32)), relaxed.deadline)
-    search.prices, search.shares = relaxed.prices * left, relaxed.shares
-    search.bound = float(search.prices.sum())
-    return search, np.flatnonzero(affordable)

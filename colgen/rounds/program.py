@@ -44,7 +44,7 @@ class RoundProgram:
     def dive(self, goal: int) -> None:
         """Sketch a schedule: fix menus one by one, and take back a choice that loses the goal."""
         rounds, solver = self._rounds, self._relaxation
-        if self._loss is None or not self._menus:
+        if self._loss is None or not self._menus or goal > 2 * MOST_FREE_ROUNDS:
             return
         self._drop_wasteful(solver, max(goal - 1, rounds.lifetime + 1))
         picked = np.concatenate([menu.picked for menu in self._menus])

@@ -9,7 +9,7 @@ from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Floats
-from wsnlife.core.options import Options
+from wsnlife.core.options import Options, keep_options
 from wsnlife.core.result import relative_gap
 from wsnlife.core.rounds import SLACK, whole_rounds
 
@@ -79,7 +79,7 @@ class RoundSearch:
         is_overdrawn = covers.loads(options, counts) > FULL
         if is_overdrawn.any():
             harm = covers.costs(is_overdrawn[options.sensor] * options.power)
-            counts = _affordable_counts(options, covers, counts, harm)
+            counts = affordable_counts(options, covers, counts, harm)
         if counts.sum() > self.lifetime:
             self.covers, self.durations = covers.merged(counts)
             self.lifetime = int(counts.sum())
@@ -93,13 +93,11 @@ class RoundSearch:
             extra = relaxed.covers.take(running)
             wanted = np.concatenate((counts, np.ones(len(extra))))
             both = relaxed.covers + extra
-            fitted = _affordable_counts(
-                relaxed.options, both, wanted, np.arange(1.0, len(both) + 1)
-            )
+            fitted = affordable_counts(relaxed.options, both, wanted, np.arange(1.0, len(both) + 1))
             self.offer_schedule(both, fitted)
 
 
-def _affordable_counts(options: Options, covers: Covers, counts: Floats, harm: Floats) -> Floats:
+def affordable_counts(options: Options, covers: Covers, counts: Floats, harm: Floats) -> Floats:
     """Covers that do no harm run in full. The others follow, the least harmful first."""
     fitted = np.where(harm == 0, counts, 0.0)
     left = FULL - covers.loads(options, fitted)
@@ -109,3 +107,18 @@ def _affordable_counts(options: Options, covers: Covers, counts: Floats, harm: F
         fitted[place] = max(0, min(counts[place], math.floor((left[sensors] / draw).min())))
         left[sensors] -= fitted[place] * draw
     return fitted
+
+
+def residual(relaxed: Search, covers: Covers, counts: Floats) -> tuple[Search, np.ndarray]:
+    """The problem that is left once these rounds have run, and its options' indices."""
+    options = relaxed.options
+    if not counts.any():
+        return relaxed, np.arange(len(options.power))
+    left = np.maximum(1 - covers.loads(options, counts), 0.0) + (FULL - 1) / 2
+    affordable = options.power <= left[options.sensor]
+    rest = keep_options(options, affordable)
+    rest = rest._replace(power=rest.power / left[rest.sensor])
+    search = Search(rest, int(relaxed.random.integers(2**32)), relaxed.deadline)
+    search.prices, search.shares = relaxed.prices * left, relaxed.shares
+    search.bound = float(search.prices.sum())
+    return search, np.flatnonzero(affordable)

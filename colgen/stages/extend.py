@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wsnlife.colgen.balancer import Balancer, fitting_slot_count
-from wsnlife.colgen.basic import basic_durations
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.reduction import part_for_targets
@@ -72,8 +71,7 @@ class ExtendBottleneck:
             if overflow == 0 or stalled == 4:
                 break
             slots.price[slots.load > FULL] *= 2
-        basic = basic_durations(search.options, search.covers, search.durations, search.deadline)
-        search.offer_schedule(search.covers, basic)
+        search.make_basic()
         self._overflowed |= slots.load > FULL
         # A slice fails only where a target has no watchers but pinned ones.
         self._add_targets_of(self._overflowed if slots.sizes.all() else slots.pinned)

@@ -10,7 +10,7 @@ from wsnlife.colgen.search import Columns, Search
 
 # After each miss: less of the bound's prices, a lower floor, and more local search.
 _ATTEMPTS = ((0.8, 1e-2, 0.0), (0.8, 1e-3, 0.5), (0.5, 1e-4, 1.0), (0.0, 1e-7, 3.0))
-_MOST_BOOST = 16
+_MOST_BOOST = 4
 _FIRST_PATIENCE = 6
 
 

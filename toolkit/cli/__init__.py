@@ -35,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         # Collecting Numba's objects at exit would take a fifth of a small solve's time.
         atexit.register(gc.freeze)
+        gc.set_threshold(100_000)  # So would collecting them again and again while they load.
     terminal.prepare_streams()
     try:
         with terminal.showing_messages():
