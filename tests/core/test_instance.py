@@ -29,6 +29,8 @@ def coverage(instance):
     [
         ({"sensors": ()}, "sensors: an instance needs at least one"),
         ({"targets": ()}, "targets: an instance needs at least one"),
+        ({"sensors": ({},)}, "expected a Sensor, not dict"),
+        ({"targets": (SENSOR,)}, "expected a Target, not Sensor"),
         ({"sensors": (SENSOR, SENSOR)}, "sensor s1: id is used twice"),
         ({"target": {"id": " "}}, "target number 1: id must be text and not blank"),
         ({"sensor": {"battery": -1}}, "sensor s1: battery must not be negative"),
@@ -126,6 +128,9 @@ def test_from_coverage_with_levels_that_do_not_nest():
         (lambda: Instance.from_positions([[0, 0, 0]], [[0, 0]], ranges=1), "rows of \\(x, y\\)"),
         (lambda: build().with_conditions(relay_power=1), "needs a radio"),
         (lambda: build().with_conditions(links=[(0, 5)]), "no sensor has the index 5"),
+        (lambda: build().with_conditions(links=[1, 2]), "a graph or pairs of nodes"),
+        (lambda: build().with_conditions(links=["s1"]), "a graph or pairs of nodes"),
+        (lambda: build().with_conditions(links=[(0, 1, 2)]), "a graph or pairs of nodes"),
     ],
 )
 def test_wrong_arrays_are_named(make, message):
@@ -141,6 +146,15 @@ def test_links_from_a_networkx_graph():
     assert options.has_base
     assert options.level.tolist() == [0, 1] * 3
     assert instance.conditions == {"radio"}
+
+
+def test_an_index_that_is_also_the_id_of_another_sensor_is_refused():
+    from_one = Instance.from_coverage(np.ones((3, 1)), sensor_ids=[1, 2, 3])
+    with pytest.raises(InputError, match="1 is read as an index; write the id as '1'"):
+        from_one.with_conditions(links=[(1, 2)])
+    assert from_one.with_conditions(links=[("1", "2")]).radio.links == (("1", "2"),)
+    from_zero = Instance.from_coverage(np.ones((3, 1)), sensor_ids=[0, 1, 2])
+    assert from_zero.with_conditions(links=[(1, 2)]).radio.links == (("1", "2"),)
 
 
 def test_too_many_coverage_pairs_are_refused(monkeypatch):

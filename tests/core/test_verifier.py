@@ -30,6 +30,8 @@ RELAYED = {**PAIR, "s4": 0}
         (PLAIN, Slot(1, {**PAIR, "s9": 1}), "there is no sensor s9"),
         (PLAIN, Slot(1, {**PAIR, "s3": 2}), "sensor s3 has no level 2"),
         (PLAIN, Slot(1, {**PAIR, "s3": 1.5}), "sensor s3 has no level 1.5"),
+        (PLAIN, Slot(1, {**PAIR, "s3": True}), "sensor s3 has no level True"),
+        (PLAIN, Slot(1, {**PAIR, "s3": [1]}), "sensor s3 has no level \\[1\\]"),
         (PLAIN, Slot(1, RELAYED), "sensor s4 has no level 0"),
         (PLAIN, Slot(2 + 1e-8, PAIR), "sensor s1 runs out"),
         (PLAIN.with_conditions(demand=2), Slot(1, PAIR), "target t1 .* 1 of its 2 sensors"),

@@ -1,0 +1,76 @@
+"""The cover builders, through the kernel that the oracles call."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from support.brute_force import all_covers
+from support.strategies import seeded, tiny_instances
+from wsnlife import Instance
+from wsnlife.colgen.covers import Covers, blank_rows
+from wsnlife.colgen.kernels.sample import sample_covers
+from wsnlife.core.arrays import indices
+from wsnlife.core.flatten import flatten
+from wsnlife.heuristics.builders.draft import new_draft
+
+
+def build(instance, prices, order=(), epsilon=0.0, effort=0.0, count=1):
+    options = flatten(instance)
+    cost = np.asarray(prices, dtype=float)[options.sensor] * options.power
+    draft, (rows, sizes) = new_draft(options), blank_rows(options, count)
+    weight = np.zeros(len(options.demand))
+    sample_covers(options, cost, weight, indices(order), epsilon, effort, draft, rows, sizes)
+    for scratch in draft.gain, draft.worth, draft.marked, draft.is_neighbour:
+        assert not scratch.any()
+    return [
+        {instance.sensors[options.sensor[at]].id: int(options.level[at]) for at in cover}
+        for cover in Covers.from_rows(rows, sizes)
+    ]
+
+
+@seeded(60)
+@given(tiny_instances(max_sensors=5))
+def test_whatever_is_built_is_a_cover(instance):
+    covers, count = list(all_covers(instance)), len(instance.sensors)
+    prices = np.random.default_rng(count).uniform(0.1, 1, count)
+    for settings in {}, {"order": range(count)}, {"epsilon": 0.5}, {"effort": 3.0}:
+        assert all(cover in covers for cover in build(instance, prices, count=4, **settings))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_where_levels_nest_a_minimal_cover_is_always_found(seed):
+    random = np.random.default_rng(seed)
+    sensors, targets = random.random((5, 2)), random.random((4, 2))
+    instance = Instance.from_positions(
+        sensors, targets, ranges=[0.4, 0.7], powers=[1, 2], demand=1 + seed % 2
+    )
+    covers = list(all_covers(instance))
+    for order in (), range(5):
+        built = build(instance, random.uniform(0.1, 1, 5), order=order)
+        assert len(built) == min(len(covers), 1)
+        for cover in built:
+            assert cover in covers
+            for name in cover:
+                lowered = {other: level - (other == name) for other, level in cover.items()}
+                assert {other: level for other, level in lowered.items() if level} not in covers
+
+
+def test_contribution_weighs_targets_against_cost_and_priority_does_not():
+    instance = Instance.from_coverage([[1, 1], [1, 0], [0, 1]])
+    assert build(instance, [1.5, 1, 1]) == [{"s1": 1}]
+    assert build(instance, [2.5, 1, 1]) == [{"s2": 1, "s3": 1}]
+    assert build(instance, [2.5, 1, 1], order=[0, 1, 2]) == [{"s1": 1}]
+    assert build(instance, [np.inf, 1, np.inf], order=[0, 1, 2]) == []
+
+
+def test_rising_weights_take_the_sensors_in_turn():
+    built = build(Instance.from_coverage(np.ones((3, 1))), [1, 1.1, 1.2], epsilon=0.5, count=4)
+    assert built == [{"s1": 1}, {"s2": 1}, {"s3": 1}, {"s1": 1}]
+
+
+@pytest.mark.parametrize(("price", "relays"), [(1.5, ["s2"]), (2.5, ["s3", "s4"])])
+def test_relays_follow_the_cheapest_path(price, relays):
+    links = [(0, 1), (1, "base"), (0, 2), (2, 3), (3, "base")]
+    instance = Instance.from_coverage([[1], [0], [0], [0]])
+    instance = instance.with_conditions(links=links, relay_power=0.5)
+    assert build(instance, [1, price, 1, 1]) == [{"s1": 1, **dict.fromkeys(relays, 0)}]

@@ -1,0 +1,218 @@
+"""The engine's exact parts, each against enumeration."""
+
+from itertools import chain, combinations, product
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from support.brute_force import all_covers
+from support.strategies import seeded, tiny_instances
+from wsnlife import Instance
+from wsnlife.colgen.balancer import Balancer
+from wsnlife.colgen.basic import basic_durations
+from wsnlife.colgen.cheapest import cheapest_by_mip
+from wsnlife.colgen.covers import Covers
+from wsnlife.colgen.kernels.bitsets import by_rising_cost
+from wsnlife.colgen.kernels.branch import new_tree, search_tree
+from wsnlife.colgen.ordering import running_order, switches_between
+from wsnlife.colgen.reduction import reduced
+from wsnlife.colgen.rounds.fill import FillRounds
+from wsnlife.colgen.rounds.menus import ways_to_spend
+from wsnlife.colgen.rounds.patterns import largest_patterns
+from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
+from wsnlife.colgen.search import Search
+from wsnlife.colgen.separators import thin_separator
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.dominance import needed_targets
+from wsnlife.core.flatten import flatten
+from wsnlife.core.options import watched_by
+
+
+def covers_as_options(instance, options):
+    pairs = zip(options.sensor.tolist(), options.level.tolist(), strict=True)
+    index = {(instance.sensors[at].id, level): option for option, (at, level) in enumerate(pairs)}
+    return [sorted(index[setting] for setting in cover.items()) for cover in all_covers(instance)]
+
+
+def watcher_counts(options, chosen):
+    watched = [target for option in chosen for target in watched_by(options, option)]
+    return np.bincount(np.array(watched, dtype=int), minlength=len(options.demand))
+
+
+@pytest.mark.parametrize("nodes_per_call", [1, 100_000])
+@pytest.mark.parametrize(("option_count", "target_count"), [(9, 5), (70, 12), (66, 70)])
+def test_branch_and_bound_lists_every_cheap_minimal_cover(
+    option_count, target_count, nodes_per_call
+):
+    random = np.random.default_rng(option_count)
+    matrix = random.random((option_count, target_count)) < (0.7 if target_count > 64 else 0.4)
+    cost = random.uniform(0.26, 0.5, option_count)  # So that no four options cost under 1.
+    masks = [sum(1 << target for target in np.flatnonzero(row).tolist()) for row in matrix]
+    cheap = {
+        frozenset(chosen)
+        for size in (1, 2, 3)
+        for chosen in combinations(range(option_count), size)
+        if masks[chosen[0]] | masks[chosen[size // 2]] | masks[chosen[-1]] == 2**target_count - 1
+        and cost[list(chosen)].sum() < 1
+    }
+    minimal = {cover for cover in cheap if not any(cover - {one} in cheap for one in cover)}
+    dense = by_rising_cost(matrix, cost)
+    tree = new_tree(dense, len(cheap) + 1)
+    while not search_tree(dense, 1.0, nodes_per_call, tree):
+        pass
+    found = [frozenset(cover.tolist()) for cover in Covers.from_rows(tree.rows, tree.sizes)]
+    assert minimal
+    assert minimal <= set(found) <= cheap
+    assert len(found) == len(set(found))
+
+
+@seeded(40)
+@given(tiny_instances(conditions=("demand", "partial"), max_sensors=5))
+def test_the_integer_program_finds_the_cheapest_cover(instance):
+    options = flatten(instance)
+    prices = np.random.default_rng(0).choice([0.0, 0.1, 0.17], len(options.battery))
+    cost = prices[options.sensor] * options.power
+    covers = covers_as_options(instance, options)
+    least = min((cost[cover].sum() for cover in covers), default=np.inf)
+    found = cheapest_by_mip(options, cost, Deadline())
+    assert found.lower_bound == pytest.approx(least)
+    assert all(sorted(cover) in covers for cover in found.covers)
+    assert min((cost[cover].sum() for cover in found.covers), default=np.inf) == pytest.approx(
+        least
+    )
+
+
+@seeded(80)
+@given(tiny_instances(conditions=("demand", "radio"), max_sensors=5).filter(lambda it: it.radio))
+def test_a_separator_meets_every_cover_and_is_thin(instance):
+    options = flatten(instance)
+    covers = covers_as_options(instance, options)
+    shares = np.random.default_rng(0).uniform(0, 0.4, len(options.power))
+    # An even blend of true covers runs every separator for the whole lifetime.
+    blend = np.bincount(np.fromiter(chain(*covers), dtype=int), minlength=len(shares))
+    for target in range(len(options.demand)):
+        separator = thin_separator(options, shares, target, anchor=0)
+        if separator is not None:
+            assert shares[separator].sum() < 1
+            assert all(np.isin(cover, separator).any() for cover in covers)
+        if covers:
+            assert thin_separator(options, blend / len(covers), target, anchor=0) is None
+
+
+def test_a_lone_relay_is_a_separator():
+    instance = Instance.from_coverage([[1], [0]]).with_conditions(links=[(0, 1), (1, "base")])
+    assert thin_separator(flatten(instance), np.array([1.0, 0.5]), 0, anchor=0).tolist() == [1]
+
+
+@pytest.mark.parametrize("demand", [1, 2, [1, 2, 1, 3]])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
+    coverage = np.random.default_rng(seed).random((7, 4)) < 0.5
+    coverage[:4] |= np.eye(4, dtype=bool)
+    options = flatten(Instance.from_coverage(coverage, demand=demand))
+    patterns = largest_patterns(options, np.arange(4, dtype=np.int32), most_arcs=10_000)
+    assert patterns.role.tolist() == (coverage @ [1, 2, 4, 8]).tolist()
+
+    def has_path(state, roles):
+        return state == 1 or any(
+            has_path(head, roles[: roles.index(role)] + roles[roles.index(role) + 1 :])
+            for tail, role, head in arcs
+            if tail == state and role in roles
+        )
+
+    arcs = patterns.arcs.tolist()
+    for chosen in map(np.flatnonzero, product([0, 1], repeat=7)):
+        is_cover = (watcher_counts(options, chosen) >= options.demand).all()
+        assert has_path(0, patterns.role[chosen].tolist()) == is_cover
+
+
+@pytest.mark.parametrize("nests", [False, True])
+@pytest.mark.parametrize(
+    ("powers", "battery"), [((1, 2), 7), ((3, 5, 7), 30), ((2, 3, 4, 9), 19), ((4, 4, 6), 13)]
+)
+def test_some_way_to_spend_a_battery_matches_any_use_of_it(powers, battery, nests):
+    ways = ways_to_spend(np.array(powers) / battery, nests)
+    assert (ways @ powers <= battery).all()
+    assert (ways @ powers + powers[0] > battery).all()
+
+    def worth(counts):
+        """Where levels nest, a round at a higher level serves for a lower one."""
+        return np.cumsum(counts[..., ::-1], axis=-1) if nests else counts
+
+    for use in map(np.array, product(*(range(battery // power + 1) for power in powers))):
+        if use @ powers <= battery:
+            assert (worth(ways) >= worth(use)).all(axis=1).any()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_basic_durations_last_no_less_with_few_covers(seed):
+    random = np.random.default_rng(seed)
+    options = flatten(Instance.from_coverage(np.ones((8, 2, 1)), powers=[1, 1.7]))
+    covers = Covers.of(
+        [2 * random.permutation(8)[:3] + random.integers(2, size=3) for _ in range(30)]
+    )
+    durations = random.random(30)
+    durations /= covers.loads(options, durations).max()
+    basic = basic_durations(options, covers, durations, Deadline())
+    loads = covers.loads(options, basic)
+    assert basic.min() >= 0
+    assert basic.sum() >= durations.sum()
+    assert loads.max() <= 1 + 1e-9
+    assert np.count_nonzero(basic > 1e-12) <= np.count_nonzero(loads > 1 - 1e-9)
+
+
+@seeded(100)
+@given(tiny_instances(conditions=("demand", "partial")))
+def test_only_implied_targets_are_dropped(instance):
+    options = flatten(instance)
+    kept, everything = needed_targets(options).tolist(), range(len(options.demand))
+    watchers = [set(row) for row in np.split(options.watchers, options.watcher_start[1:-1])]
+
+    def implies(one, other):
+        asks_no_less = options.demand[one] >= options.demand[other]
+        return bool(watchers[one]) and watchers[one] <= watchers[other] and asks_no_less
+
+    if "partial" in instance.conditions:
+        assert kept == list(everything)
+    else:
+        assert all(any(implies(one, other) for one in kept) for other in {*everything} - {*kept})
+        assert not any(implies(one, other) for one in kept for other in kept if one != other)
+
+
+def test_the_running_order_finds_a_hidden_chain():
+    options = flatten(Instance.from_coverage(np.ones((12, 1))))
+    firsts = np.random.default_rng(0).permutation(9)
+    covers = Covers.of([np.arange(first, first + 4) for first in firsts])
+    assert firsts[running_order(options, covers)].tolist() in ([*range(9)], [*range(8, -1, -1)])
+
+
+def test_a_change_of_level_is_one_switch():
+    options = flatten(Instance.from_coverage(np.ones((3, 2, 1)), powers=[1, 2]))
+    covers = Covers.of([np.array([0, 2]), np.array([1, 2]), np.array([4])])
+    assert switches_between(options, covers).tolist() == [[0, 1, 3], [1, 0, 3], [3, 3, 0]]
+
+
+def test_local_search_can_start_from_a_cover_that_is_not_minimal():
+    search = Search(flatten(Instance.from_coverage(np.ones((3, 1)))), 0, Deadline())
+    balancer = Balancer(search, np.ones(3), floor=0.3)
+    balancer.start_from(Covers.of([np.arange(3)]))
+    balancer.sweep(steepness=1.0, effort=0.0)
+    assert sorted(cover.tolist() for cover in balancer.covers) == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize(("to_base", "kept"), [([], [0, 1, 3]), ([(3, "base")], [3])])
+def test_sensors_that_are_cut_off_from_every_cover_are_dropped(to_base, kept):
+    instance = Instance.from_coverage([[1, 0], [0, 1], [1, 0], [1, 1]])
+    options = flatten(instance.with_conditions(links=[(0, 1), *to_base]))
+    assert reduced(options).options.sensor.tolist() == kept
+
+
+@pytest.mark.parametrize(("battery", "reached"), [(100, 300), (1000, 1000)])
+def test_among_many_rounds_local_search_waits_for_the_relaxation(battery, reached):
+    options = flatten(Instance.from_coverage(np.ones((3, 1)), batteries=battery))
+    relaxed = Search(counted_in_rounds(options, 1.0), 0, Deadline())
+    relaxed.offer_schedule(Covers.of([np.array([0])]), np.array([float(battery)]))
+    rounds = RoundSearch(relaxed, bound=3 * battery)
+    list(FillRounds(rounds).turn())
+    assert rounds.lifetime == reached
