@@ -84,6 +84,7 @@ def solve_aggregated(options: Options, time_unit: float, deadline: Deadline) -> 
         highs.new_solver(
             solver="ipm" if is_large else "simplex",
             presolve="on" if is_large else "off",
+            simplex_dual_edge_weight_strategy=highs.DEVEX,
             primal_feasibility_tolerance=1e-9,
             dual_feasibility_tolerance=1e-9,
         )

@@ -10,6 +10,8 @@ from wsnlife.core.errors import SolverError
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+DEVEX = 1
+"""The pricing rule of the dual simplex method that suits small LPs best."""
 _TRUSTED = (
     OPTIMAL,
     highspy.HighsModelStatus.kTimeLimit,

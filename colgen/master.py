@@ -11,7 +11,6 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.options import Options
 
 _PRIMAL, _DUAL = 4, 1
-_DEVEX = 1
 _TOLERANCE = 1e-9
 _MANY_ROWS = 300
 # Sensors this near their limit get a row along with those past it, which saves most re-solves.
@@ -27,7 +26,7 @@ class Master:
         self._draw = np.minimum(options.power * time_unit, 1e12)
         self._solver = highs.new_solver(
             presolve="off",
-            simplex_dual_edge_weight_strategy=_DEVEX,
+            simplex_dual_edge_weight_strategy=highs.DEVEX,
             primal_feasibility_tolerance=_TOLERANCE,
             dual_feasibility_tolerance=_TOLERANCE,
         )

@@ -40,9 +40,9 @@ class Goal:
             return True
         if isinstance(search, RoundSearch) or search.gap > OPTIMAL_GAP:
             return False
-        # Optimal already. A few more steps usually make all the printed digits exact too.
+        # Optimal already. A few more steps, where they are cheap, make every printed digit exact.
         self._polishing -= 1
-        return search.gap <= _CLOSED or self._polishing < 0
+        return search.gap <= _CLOSED or self._polishing < 0 or search.master.is_large
 
 
 @dataclass(frozen=True)

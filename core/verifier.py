@@ -206,7 +206,9 @@ def _in_range(instance: Instance, centres: Any, ranges: Any, sites: Any) -> list
         chords = 2 * EARTH_RADIUS * np.sin(radii / (2 * EARTH_RADIUS))
         radii = np.where(radii < math.pi * EARTH_RADIUS, chords, np.inf)
     workers = 2 if len(radii) > 20_000 else 1
-    return list(cKDTree(sites).query_ball_point(centres, radii, workers=workers))
+    return list(
+        cKDTree(sites).query_ball_point(centres, radii, workers=workers, return_sorted=False)
+    )
 
 
 def _on_globe(positions: Any) -> NDArray[np.float64]:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.arrays import Floats, indices, row_of_entries, take_rows
+from wsnlife.core.dominance import affordable_options
 from wsnlife.core.errors import VerificationError
-from wsnlife.core.min_target import cheapest_watchers
 from wsnlife.core.parts import BASE
 from wsnlife.core.result import OPTIMAL_GAP, Bottleneck, Result, Status, StopReason, relative_gap
 from wsnlife.core.rounds import whole_rounds
@@ -64,27 +64,26 @@ def conclude(
 
 
 def _schedule(task: Task, outcome: Outcome) -> Schedule:
-    covers: list[Indices] = []
-    durations: list[float] = []
-    for cover, duration in zip(outcome.covers, outcome.durations, strict=True):
-        ordered = np.sort(cover)
-        if covers and len(ordered) == len(covers[-1]) and (ordered == covers[-1]).all():
-            durations[-1] += float(duration)
-        else:
-            covers.append(ordered)
-            durations.append(float(duration))
+    """The covers by name, with each run of equal ones as one slot."""
     options = task.options
     names = np.array([*(sensor.id for sensor in task.instance.sensors), BASE], dtype=object)
+    name_of_option = names[options.sensor]
     slots: list[Slot] = []
-    for cover, duration in zip(covers, durations, strict=True):
-        awake = options.sensor[cover]
-        active = dict(zip(names[awake].tolist(), options.level[cover].tolist(), strict=True))
+    for given, duration in zip(outcome.covers, outcome.durations, strict=True):
+        cover = np.sort(given)
+        active = dict(
+            zip(name_of_option[cover].tolist(), options.level[cover].tolist(), strict=True)
+        )
         if len(active) < len(cover):
             raise VerificationError(f"slot {len(slots) + 1}: a sensor is at two levels at once")
+        if slots and active == slots[-1].active:
+            slots[-1] = Slot(slots[-1].duration + float(duration), active, slots[-1].routes)
+            continue
         routes = None
-        if options.has_radio and len(awake):
-            routes = {names[at]: names[hop] for at, hop in next_hops(options, awake).items()}
-        slots.append(Slot(duration, active, routes))
+        if options.has_radio and len(cover):
+            hops = next_hops(options, options.sensor[cover])
+            routes = {names[at]: names[hop] for at, hop in hops.items()}
+        slots.append(Slot(float(duration), active, routes))
     return tuple(slots)
 
 
@@ -129,12 +128,19 @@ def _bottleneck(task: Task, outcome: Outcome, prices: Floats | None) -> Bottlene
     options = task.options
     worth = prices * options.battery
     is_priced = worth > 1e-9 * worth.max()
-    target, sensor, power = cheapest_watchers(options)
-    is_free = ~is_priced[sensor] & (options.battery[sensor] >= power * (task.whole_round or 0.0))
-    is_free &= options.battery[sensor] > 0
-    free_watchers = np.bincount(target[is_free], minlength=len(options.demand))
+    is_free = affordable_options(options, task.whole_round) & ~is_priced[options.sensor]
+    # Only a target with a priced watcher can lack free ones, unless it lacks watchers altogether.
+    suspects = indices(np.arange(len(options.demand)))
+    if options.required == len(options.demand):
+        priced = np.flatnonzero(is_priced[options.sensor])
+        suspects = np.unique(take_rows(options.target_start, options.targets, priced)[1])
+    starts, watchers = take_rows(options.watcher_start, options.watchers, suspects)
+    pairs = row_of_entries(starts).astype(np.int64) * len(worth) + options.sensor[watchers]
+    free_pairs = pairs[is_free[watchers]]
+    distinct = free_pairs[np.diff(free_pairs, prepend=-1) > 0]
+    free_watchers = np.bincount(distinct // len(worth), minlength=len(suspects))
     dearest = np.argsort(-worth, kind="stable")[: is_priced.sum()]
-    starved = np.flatnonzero(free_watchers < options.demand)
+    starved = suspects[free_watchers < options.demand[suspects]]
     return Bottleneck(
         targets=tuple(task.instance.targets[at].id for at in starved),
         sensors=tuple(task.instance.sensors[at].id for at in dearest),

@@ -69,7 +69,9 @@ def solve(
         )
         if rounds:
             limits.check_count(task.min_target.value / round_length, limits.MAX_ROUNDS, "rounds")
-        obstacle = why_impossible(instance, options, whole_round)
+        # Without further conditions, a positive bound already shows that each target has a watcher.
+        is_plainly_possible = task.min_target.value > 0 and not instance.conditions
+        obstacle = None if is_plainly_possible else why_impossible(instance, options, whole_round)
         if obstacle is None:
             outcome = chosen.run(task, settings)
         else:

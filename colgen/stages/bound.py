@@ -51,19 +51,21 @@ class AggregatedBound:
             is_worth_cutting = search.bound < before * (1 - 1e-6)
 
     def _add_targets(self) -> None:
+        """Solve with the targets that the last solution left short, if there are any."""
         options = self._search.options
-        self._is_growing = False
+        if self._last is not None:
+            part, relaxed = self._last
+            times = np.zeros(len(options.power))
+            times[part.origin] = relaxed.times
+            scarce = _scarce_targets(options, times, self._search.bound, self._targets)
+            if len(scarce) == 0:
+                self._is_growing = False
+                return
+            self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
+            if len(self._targets) > 0.6 * len(options.demand):
+                self._targets = indices(np.arange(len(options.demand)))
         self._solve(part_for_targets(options, self._targets))
-        if self._last is None or len(self._targets) == len(options.demand):
-            return
-        part, relaxed = self._last
-        times = np.zeros(len(options.power))
-        times[part.origin] = relaxed.times
-        scarce = _scarce_targets(options, times, self._search.bound, self._targets)
-        self._is_growing = len(scarce) > 0
-        self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
-        if self._is_growing and len(self._targets) > 0.6 * len(options.demand):
-            self._targets = indices(np.arange(len(options.demand)))
+        self._is_growing = self._last is not None and len(self._targets) < len(options.demand)
 
     def _add_odd_sets(self, part: Part, relaxed: Relaxed) -> None:
         self._last, options, lifetime = None, part.options, relaxed.prices.sum()
