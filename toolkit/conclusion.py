@@ -27,8 +27,9 @@ def conclude(
     task: Task, outcome: Outcome, method: str, parameters: Mapping[str, Any], obstacle: str | None
 ) -> Result:
     schedule = _schedule(task, outcome)
-    lifetime = math.fsum(slot.duration for slot in schedule)
+    lifetime = _tidy(math.fsum(slot.duration for slot in schedule))
     bound, prices = _best_bound(task, outcome)
+    bound = _tidy(bound)
     if lifetime * (1 - _ROUNDING) <= bound <= lifetime * (1 + 1e-12):
         bound = lifetime
     status = _status(task, lifetime, bound)
@@ -61,6 +62,12 @@ def conclude(
     except VerificationError as error:
         raise VerificationError(f"{method} gave an invalid result: {error}") from error
     return replace(result, seconds=task.deadline.elapsed)
+
+
+def _tidy(figure: float) -> float:
+    """48 for 47.99999999999999: a figure within rounding of a short one is that one."""
+    short = float(f"{figure:.11g}")
+    return short if math.isclose(short, figure, rel_tol=1e-14) else figure
 
 
 def _schedule(task: Task, outcome: Outcome) -> Schedule:
@@ -101,7 +108,7 @@ def _best_bound(task: Task, outcome: Outcome) -> tuple[float, Floats | None]:
 
 def _min_target(task: Task, bound: float) -> float:
     """The min-target bound, lifted by the rounding that the upper bound was lifted by."""
-    return max(task.min_target.value, bound)
+    return max(_tidy(task.min_target.value), bound)
 
 
 def _status(task: Task, lifetime: float, bound: float) -> Status:
