@@ -47,6 +47,14 @@ class Covers:
     def take(self, chosen: np.ndarray) -> "Covers":
         return Covers(*take_rows(self.starts, self.members, chosen))
 
+    def in_whole(self, origin: np.ndarray) -> "Covers":
+        """Covers of a smaller problem, numbered as in the one that its options have `origin` in."""
+        return Covers(self.starts, indices(origin[self.members]))
+
+    def in_part(self, origin: np.ndarray) -> "Covers":
+        """The reverse of `in_whole`. The smaller problem must have all their options."""
+        return Covers(self.starts, indices(np.searchsorted(origin, self.members)))
+
     def costs(self, option_costs: Floats) -> Floats:
         if len(self) == 0:
             return np.zeros(0)

@@ -7,7 +7,7 @@ import numpy as np
 from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.rounds.search import RoundSearch, affordable_counts, residual
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.core.arrays import Floats, indices
+from wsnlife.core.arrays import Floats
 from wsnlife.core.min_target import min_target_bound
 
 # A dive solves dozens of LPs, which only a small instance can afford.
@@ -39,13 +39,13 @@ class DiveRounds:
         fixed, counts = Covers.of(), np.zeros(0)
         search, origin = relaxed, np.arange(len(relaxed.options.power))
         while len(search.covers) and not rounds.deadline.expired:
-            running = Covers(search.covers.starts, indices(origin[search.covers.members]))
+            running = search.covers.in_whole(origin)
             taken = self._to_fix(search)
             if not taken.any():
                 break
             fixed, counts = (fixed + running).merged(np.concatenate((counts, taken)))
             pool = search.master.covers + search.covers
-            pool = Covers(pool.starts, indices(origin[pool.members]))
+            pool = pool.in_whole(origin)
             search, origin = residual(relaxed, fixed, counts)
             search.bound, search.prices = min_target_bound(search.options)
             if search.bound < 1 - 1e-9:
@@ -69,4 +69,4 @@ def _within(covers: Covers, kept: np.ndarray, option_count: int) -> Covers:
     is_lost = np.ones(option_count)
     is_lost[kept] = 0.0
     covers = covers.take(np.flatnonzero(covers.costs(is_lost) == 0))
-    return Covers(covers.starts, indices(np.searchsorted(kept, covers.members)))
+    return covers.in_part(kept)

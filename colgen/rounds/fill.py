@@ -10,7 +10,7 @@ from wsnlife.colgen.guidance import fitted_shares
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch, residual
 from wsnlife.colgen.search import Columns, Search
-from wsnlife.core.arrays import Floats, indices
+from wsnlife.core.arrays import Floats
 
 # Prices only steer toward thrifty covers here. The fines keep the batteries.
 _STEEPNESS = 1.0
@@ -67,9 +67,9 @@ class FillRounds:
             return
         freed = np.repeat(np.arange(len(fixed)), (rounds.durations - fixed).astype(int))
         start = rounds.covers.take(freed)
-        start = Covers(start.starts, indices(np.searchsorted(origin, start.members)))
+        start = start.in_part(origin)
         found = self._least_overdrawn(search, Sketch(len(start) + more, start))
-        found = Covers(found.starts, indices(origin[found.members]))
+        found = found.in_whole(origin)
         rounds.offer_schedule(rounds.covers + found, np.concatenate((fixed, np.ones(len(found)))))
 
     def _fixed_counts(self, goal: int) -> Floats:

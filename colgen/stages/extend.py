@@ -50,7 +50,7 @@ class ExtendBottleneck:
         prices = np.zeros(len(search.prices))
         prices[part.sensors] = inner.prices
         search.offer_bound(prices)
-        return Covers(inner.covers.starts, part.origin[inner.covers.members]), inner.durations
+        return inner.covers.in_whole(part.origin), inner.durations
 
     def _extend(self, covers: Covers, durations: Floats) -> int:
         """Cut the bottleneck's schedule into slices, complete them, and return how many."""
