@@ -4,9 +4,9 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-PACKAGES := core models heuristics colgen toolkit
+PACKAGES := core covers models heuristics colgen toolkit
 SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*'))
-KERNEL_SOURCES := $(filter core/% heuristics/% colgen/%,$(SOURCES))
+KERNEL_SOURCES := $(filter covers/% heuristics/% colgen/%,$(SOURCES))
 
 .PHONY: demo test lint format types package install clean always
 .DELETE_ON_ERROR:

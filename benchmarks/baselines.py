@@ -10,9 +10,9 @@ from scipy import sparse
 
 import wsnlife
 from wsnlife.core.arrays import Floats, Indices, indices
-from wsnlife.core.flatten import flatten
-from wsnlife.core.min_target import min_target_bound
-from wsnlife.core.options import Options, watched_by
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import min_target_bound
+from wsnlife.covers.problem import Problem, watched_by
 
 _INF = highspy.kHighsInf
 
@@ -34,61 +34,61 @@ def textbook(instance: wsnlife.Instance, time_limit: float) -> Baseline:
     It drops each cover's redundant sensors, and stops early at the min-target bound.
     """
     started = time.perf_counter()
-    options = flatten(instance)
-    sensor_count, option_count = len(options.battery), len(options.power)
-    bound = min_target_bound(options).value
-    watches, owns = _incidence(options)
-    low = np.concatenate((options.demand, np.zeros(sensor_count)), dtype=np.float64)
-    high = np.concatenate((np.full(len(options.demand), _INF), np.ones(sensor_count)))
+    problem = flatten(instance)
+    sensor_count, option_count = len(problem.battery), len(problem.power)
+    bound = min_target_bound(problem).value
+    watches, owns = _incidence(problem)
+    low = np.concatenate((problem.demand, np.zeros(sensor_count)), dtype=np.float64)
+    high = np.concatenate((np.full(len(problem.demand), _INF), np.ones(sensor_count)))
     pricing = _binary_program(sparse.vstack((watches, owns)), low, high, np.zeros(option_count))
     master = _quiet_highs()
     master.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    master.addRows(sensor_count, np.full(sensor_count, -_INF), options.battery, 0, [], [], [])
+    master.addRows(sensor_count, np.full(sensor_count, -_INF), problem.battery, 0, [], [], [])
     covers: list[Indices] = []
     prices, drained, durations = np.zeros(sensor_count), np.zeros(sensor_count), np.zeros(0)
     while durations.sum() < bound * (1 - 1e-7):
-        costs = prices[options.sensor] * options.power
+        costs = prices[problem.sensor] * problem.power
         pricing.changeColsCost(option_count, indices(np.arange(option_count)), costs)
         pricing.setOptionValue("time_limit", max(0.0, started + time_limit - time.perf_counter()))
         pricing.run()
         if pricing.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             break
         if (cheapest := pricing.getInfo().mip_dual_bound) > 1e-6:
-            bound = min(bound, float(options.battery @ prices) / cheapest)
+            bound = min(bound, float(problem.battery @ prices) / cheapest)
         chosen = np.flatnonzero(np.array(pricing.getSolution().col_value) > 0.5)
         # Most prices are 0. Breaking their ties blindly is some three times slower.
-        worst_first = np.lexsort((-drained[options.sensor[chosen]], -costs[chosen]))
-        cover = _without_redundant(options, chosen[worst_first])
+        worst_first = np.lexsort((-drained[problem.sensor[chosen]], -costs[chosen]))
+        cover = _without_redundant(problem, chosen[worst_first])
         if costs[cover].sum() >= 1 - 1e-7:
             break
         covers.append(cover)
-        master.addCol(1.0, 0.0, _INF, len(cover), options.sensor[cover], options.power[cover])
+        master.addCol(1.0, 0.0, _INF, len(cover), problem.sensor[cover], problem.power[cover])
         master.run()
         solution = master.getSolution()
         prices, durations = np.maximum(solution.row_dual, 0), np.array(solution.col_value)
-        drained = np.array(solution.row_value) / np.maximum(options.battery, 1e-300)
+        drained = np.array(solution.row_value) / np.maximum(problem.battery, 1e-300)
     seconds = time.perf_counter() - started
     # The master may overdraw by its tolerance, which the verifier does not allow.
-    lifetime = _verified(instance, options, covers, durations * (1 - 1e-8), rounds=False)
+    lifetime = _verified(instance, problem, covers, durations * (1 - 1e-8), rounds=False)
     return Baseline(lifetime, bound, seconds)
 
 
 def compact(instance: wsnlife.Instance, time_limit: float) -> Baseline:
     """The AR-SC integer program as printed, with the min-target bound for its K."""
     started = time.perf_counter()
-    options = flatten(instance)
-    count = round(min_target_bound(options, 1.0).value)
-    sensor_count, target_count = len(options.battery), len(options.demand)
-    watches, owns = _incidence(options)
+    problem = flatten(instance)
+    count = round(min_target_bound(problem, 1.0).value)
+    sensor_count, target_count = len(problem.battery), len(problem.demand)
+    watches, owns = _incidence(problem)
     # A round's columns are its x by option and then its c; its rows are all at least 0.
     one_round = sparse.block_array(
-        [[watches, -options.demand[:, np.newaxis]], [-owns, np.ones((sensor_count, 1))]]
+        [[watches, -problem.demand[:, np.newaxis]], [-owns, np.ones((sensor_count, 1))]]
     )
-    energy = sparse.hstack((owns * options.power, sparse.coo_array((sensor_count, 1))))
+    energy = sparse.hstack((owns * problem.power, sparse.coo_array((sensor_count, 1))))
     rows = sparse.vstack((sparse.block_diag([one_round] * count), sparse.hstack([energy] * count)))
     round_rows = count * (target_count + sensor_count)
-    high = np.concatenate((np.full(round_rows, _INF), options.battery))
-    cost = np.tile(np.append(np.zeros(len(options.power)), -1.0), count)
+    high = np.concatenate((np.full(round_rows, _INF), problem.battery))
+    cost = np.tile(np.append(np.zeros(len(problem.power)), -1.0), count)
     program = _binary_program(rows, np.zeros(len(high)), high, cost)
     program.setOptionValue("time_limit", time_limit)
     program.run()
@@ -97,18 +97,18 @@ def compact(instance: wsnlife.Instance, time_limit: float) -> Baseline:
     if info.primal_solution_status == highspy.kSolutionStatusFeasible:
         chosen = np.array(program.getSolution().col_value).reshape(count, -1) > 0.5
         covers = [indices(np.flatnonzero(row[:-1])) for row in chosen if row[-1]]
-    lifetime = _verified(instance, options, covers, np.ones(len(covers)), rounds=True)
+    lifetime = _verified(instance, problem, covers, np.ones(len(covers)), rounds=True)
     return Baseline(lifetime, math.floor(min(count, 1e-6 - info.mip_dual_bound)), seconds)
 
 
-def _incidence(options: Options) -> tuple[Any, Any]:
+def _incidence(problem: Problem) -> tuple[Any, Any]:
     """Targets × options, and sensors × options."""
-    count = len(options.power)
-    watches = np.ones(len(options.watchers)), options.watchers, options.watcher_start
-    owns = np.ones(count), np.arange(count), options.option_start
+    count = len(problem.power)
+    watches = np.ones(len(problem.watchers)), problem.watchers, problem.watcher_start
+    owns = np.ones(count), np.arange(count), problem.option_start
     return (
-        sparse.csr_array(watches, shape=(len(options.demand), count)),
-        sparse.csr_array(owns, shape=(len(options.battery), count)),
+        sparse.csr_array(watches, shape=(len(problem.demand), count)),
+        sparse.csr_array(owns, shape=(len(problem.battery), count)),
     )
 
 
@@ -129,13 +129,13 @@ def _binary_program(rows: Any, low: Floats, high: Floats, cost: Floats) -> Any:
     return highs
 
 
-def _without_redundant(options: Options, cover: np.ndarray) -> Indices:
-    spare = -options.demand
+def _without_redundant(problem: Problem, cover: np.ndarray) -> Indices:
+    spare = -problem.demand
     for option in cover:
-        spare[watched_by(options, option)] += 1
+        spare[watched_by(problem, option)] += 1
     kept = []
     for option in cover:
-        targets = watched_by(options, option)
+        targets = watched_by(problem, option)
         if (spare[targets] > 0).all():
             spare[targets] -= 1
         else:
@@ -145,14 +145,14 @@ def _without_redundant(options: Options, cover: np.ndarray) -> Indices:
 
 def _verified(
     instance: wsnlife.Instance,
-    options: Options,
+    problem: Problem,
     covers: list[Indices],
     durations: Floats,
     rounds: bool,
 ) -> float:
-    ids = [instance.sensors[at].id for at in options.sensor]
+    ids = [instance.sensors[at].id for at in problem.sensor]
     schedule = [
-        wsnlife.Slot(duration, {ids[option]: int(options.level[option]) for option in cover})
+        wsnlife.Slot(duration, {ids[option]: int(problem.level[option]) for option in cover})
         for cover, duration in zip(covers, durations.tolist(), strict=True)
         if duration > 0
     ]

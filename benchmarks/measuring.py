@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import wsnlife
-from wsnlife.core.jit import watching_compilation
+from wsnlife.covers.jit import watching_compilation
 
 Value = TypeVar("Value")
 

@@ -4,12 +4,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers, blank_rows
 from wsnlife.colgen.guidance import fitted_shares, weights_of
 from wsnlife.colgen.kernels.repair import repair_overdrafts
 from wsnlife.colgen.kernels.sweep import LARGEST_EXPONENT, Slots, refresh_costs, sweep_slots
 from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.covers.cover_list import Covers, blank_rows
 
 WORK_PER_CALL = 2_000_000
 """About how many coverage pairs a kernel call may visit before the deadline is looked at."""
@@ -24,24 +24,24 @@ class Balancer:
     def __init__(self, search: Search, durations: Floats, floor: float) -> None:
         """Empty slots. Prices start from the bound's, plus `floor` times their mean."""
         self._search = search
-        options = search.options
+        problem = search.problem
         self._shares = search.shares
         self._floor = floor * float(search.prices.mean())
         self.durations = durations
-        rows, sizes = blank_rows(options, len(durations))
+        rows, sizes = blank_rows(problem, len(durations))
         self.slots = Slots(
             rows=rows,
             sizes=sizes,
             lengths=durations / durations.max(),
-            step=options.power * durations.max(),
-            growth=np.zeros(len(options.power)),
-            cost=np.zeros(len(options.power)),
-            account=options.sensor,
-            account_start=options.option_start,
-            load=np.zeros(len(options.battery)),
+            step=problem.power * durations.max(),
+            growth=np.zeros(len(problem.power)),
+            cost=np.zeros(len(problem.power)),
+            account=problem.sensor,
+            account_start=problem.option_start,
+            load=np.zeros(len(problem.battery)),
             price=search.prices + self._floor,
-            fine=np.zeros(len(options.battery)),
-            pinned=np.zeros(len(options.battery), dtype=np.bool_),
+            fine=np.zeros(len(problem.battery)),
+            pinned=np.zeros(len(problem.battery), dtype=np.bool_),
         )
 
     @classmethod
@@ -58,7 +58,7 @@ class Balancer:
 
         A sensor has quotas for all its options or for none. Call this on empty slots.
         """
-        slots, sensor = self.slots, self._search.options.sensor
+        slots, sensor = self.slots, self._search.problem.sensor
         has_quota = ~np.isnan(quotas)
         opens_account = has_quota | (np.diff(sensor, prepend=-1) > 0)
         firsts = np.flatnonzero(opens_account)
@@ -90,17 +90,17 @@ class Balancer:
 
     def sweep(self, steepness: float, effort: float) -> bool:
         """Visit each slot once. Return whether the deadline allowed that."""
-        search, options, slots = self._search, self._search.options, self.slots
+        search, problem, slots = self._search, self._search.problem, self.slots
         slots.growth[:] = np.expm1(np.minimum(steepness * slots.step, LARGEST_EXPONENT))
         refresh_costs(slots, steepness)
-        self._shares = fitted_shares(options, slots.cost, self._shares)
+        self._shares = fitted_shares(problem, slots.cost, self._shares)
         weight = weights_of(self._shares)
         batch = self._slots_per_call(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
         batches = [visits[first : first + batch] for first in range(0, len(visits), batch)]
         settings = steepness, weight, effort
         # The first call is made here and in any case: it may compile, and it leaves a schedule.
-        sweep_slots(options, slots, batches[0], *settings, search.draft)
+        sweep_slots(problem, slots, batches[0], *settings, search.partial)
         # Two batches at once are blind to each other, which matters unless each is a small part.
         at_once = 2 if len(batches) >= _BATCHES_WORTH_TWO_THREADS else 1
         for first in range(1, len(batches), at_once):
@@ -110,7 +110,7 @@ class Balancer:
             if others:
                 self._sweep_two(own, others[0], *settings)
             else:
-                sweep_slots(options, slots, own, *settings, search.draft)
+                sweep_slots(problem, slots, own, *settings, search.partial)
         return True
 
     def _sweep_two(
@@ -122,9 +122,9 @@ class Balancer:
         settings = steepness, weight, effort
         with ThreadPoolExecutor(1) as pool:
             job = pool.submit(
-                sweep_slots, search.options, copied, other, *settings, search.second_draft
+                sweep_slots, search.problem, copied, other, *settings, search.second_partial_cover
             )
-            sweep_slots(search.options, slots, own, *settings, search.draft)
+            sweep_slots(search.problem, slots, own, *settings, search.partial)
             job.result()
         slots.load[:] += copied.load - before
         refresh_costs(slots, steepness)
@@ -137,11 +137,11 @@ class Balancer:
             if search.deadline.expired:
                 return
             settings = min(batch, steps - done), steepness, weight, raises
-            repair_overdrafts(search.options, self.slots, *settings, search.draft)
+            repair_overdrafts(search.problem, self.slots, *settings, search.partial)
 
     def _slots_per_call(self, effort: float) -> int:
-        options = self._search.options
-        work = (1 + len(options.targets) + 10 * len(options.links)) * (1 + 4 * effort)
+        problem = self._search.problem
+        work = (1 + len(problem.targets) + 10 * len(problem.links)) * (1 + 4 * effort)
         return 1 + int(WORK_PER_CALL / work)
 
     def reprice(self, rate: float) -> None:
@@ -161,8 +161,8 @@ class Balancer:
 
 def fitting_slot_count(search: Search) -> int:
     """Enough slots that one draws about a fifth of a battery, and one for each scarce sensor."""
-    options = search.options
-    owners = np.flatnonzero(np.diff(options.option_start))
-    top_power = np.median(np.maximum.reduceat(options.power, options.option_start[owners]))
+    problem = search.problem
+    owners = np.flatnonzero(np.diff(problem.option_start))
+    top_power = np.median(np.maximum.reduceat(problem.power, problem.option_start[owners]))
     wanted = max(5 * search.bound * top_power, np.count_nonzero(search.prices), 20)
     return int(min(wanted, _MOST_SLOTS))

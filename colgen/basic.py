@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.options import Options
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.problem import Problem
 
 _NEGLIGIBLE = 1e-10
 
 
 def basic_durations(
-    options: Options, covers: Covers, durations: Floats, deadline: Deadline
+    problem: Problem, covers: Covers, durations: Floats, deadline: Deadline
 ) -> Floats:
     """Durations that last no less, by Carathéodory's steps. At the deadline it stops part way.
 
@@ -20,8 +20,8 @@ def basic_durations(
     """
     from scipy.sparse import csc_array
 
-    entries = options.power[covers.members], options.sensor[covers.members], covers.starts
-    draws = csc_array(entries, shape=(len(options.battery), len(covers)))
+    entries = problem.power[covers.members], problem.sensor[covers.members], covers.starts
+    draws = csc_array(entries, shape=(len(problem.battery), len(covers)))
     by_sensor, largest_draw = draws.tocsr(), draws.max(axis=1).toarray().ravel()
     durations, loads = durations.copy(), draws @ durations
     directions = np.eye(len(covers))

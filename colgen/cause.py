@@ -4,11 +4,11 @@ from itertools import islice
 
 from wsnlife.colgen.loop import take_turns
 from wsnlife.colgen.plan import Plan
-from wsnlife.colgen.reduction import reduced
 from wsnlife.colgen.set_up import set_up
-from wsnlife.core.options import without_radio
 from wsnlife.core.result import OPTIMAL_GAP, Cause
-from wsnlife.core.task import Task
+from wsnlife.covers.problem import without_radio
+from wsnlife.covers.reduction import reduced
+from wsnlife.covers.task import Task
 
 # The answer is only a remark in the summary, so it must not hold up the result for long.
 _MOST_STEPS = 60
@@ -20,7 +20,7 @@ def limiting_cause(task: Task, plan: Plan, lifetime: float, bound: float) -> Cau
         return "sensing"
     if task.deadline.expired:
         return None
-    free = set_up(task, reduced(without_radio(task.options), task.whole_round).options, plan)
+    free = set_up(task, reduced(without_radio(task.problem), task.whole_round).problem, plan)
 
     def verdict() -> Cause | None:
         if free.best.bound * free.unit <= lifetime * (1 + OPTIMAL_GAP):

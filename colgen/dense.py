@@ -4,15 +4,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from wsnlife.colgen.cheapest import Cheapest
-from wsnlife.colgen.covers import Covers
-from wsnlife.colgen.kernels.bitsets import by_rising_cost, coverage_matrix
-from wsnlife.colgen.kernels.branch import FOUND, new_tree, search_tree
-from wsnlife.colgen.kernels.swap import new_walk, swap_toward_covers
 from wsnlife.colgen.search import IMPROVING
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.options import Options
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.dense.bitsets import by_rising_cost, coverage_matrix
+from wsnlife.covers.dense.branch import FOUND, new_tree, search_tree
+from wsnlife.covers.dense.swap import new_walk, swap_toward_covers
+from wsnlife.covers.problem import Problem
+from wsnlife.models.sparse.cheapest_cover import Cheapest
 
 # The work is always split in two, so that the result does not depend on the machine.
 _THREADS = 2
@@ -21,18 +21,18 @@ _NODES_PER_CALL = 100_000
 _MOST_COVERS = 2_000
 
 
-def is_dense(options: Options) -> bool:
+def is_dense(problem: Problem) -> bool:
     """Whether bitsets apply and pay: plain coverage, one level each, and covers of few sensors."""
-    option_count, target_count = len(options.power), len(options.demand)
-    is_plain = not options.has_radio and options.required == options.demand.sum()
-    has_one_level = np.diff(options.option_start).max() == 1
-    is_crowded = len(options.targets) >= 0.15 * option_count * target_count
+    option_count, target_count = len(problem.power), len(problem.demand)
+    is_plain = not problem.has_radio and problem.required == problem.demand.sum()
+    has_one_level = np.diff(problem.option_start).max() == 1
+    is_crowded = len(problem.targets) >= 0.15 * option_count * target_count
     return bool(is_plain and has_one_level and is_crowded and min(option_count, target_count) >= 40)
 
 
 class DenseSearches:
-    def __init__(self, options: Options, deadline: Deadline) -> None:
-        self._matrix, self._deadline = coverage_matrix(options), deadline
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self._matrix, self._deadline = coverage_matrix(problem), deadline
 
     def swap(self, cost: Floats, limit: float, starts: Covers, steps: int, seed: int) -> Covers:
         """Walk from each of `starts`, and return the covers under `limit` that the walks find."""

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from wsnlife.colgen import highs
-from wsnlife.colgen.covers import Covers
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries, row_starts
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.options import Options
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.problem import Problem
+from wsnlife.models import highs
 
 _PRIMAL, _DUAL = 4, 1
 _TOLERANCE = 1e-9
@@ -20,27 +20,27 @@ _NEARLY_EMPTY = 0.9
 class Master:
     """Batteries are all 1. A sensor gets a row only once it matters: most never do."""
 
-    def __init__(self, options: Options, time_unit: float) -> None:
-        self._options = options
+    def __init__(self, problem: Problem, time_unit: float) -> None:
+        self._options = problem
         self._time_unit = time_unit
-        self._draw = np.minimum(options.power * time_unit, 1e12)
+        self._draw = np.minimum(problem.power * time_unit, 1e12)
         self._solver = highs.new_solver(
             presolve="off",
             simplex_dual_edge_weight_strategy=highs.DEVEX,
             primal_feasibility_tolerance=_TOLERANCE,
             dual_feasibility_tolerance=_TOLERANCE,
         )
-        self._row_of = np.full(len(options.battery), -1, dtype=np.int32)
+        self._row_of = np.full(len(problem.battery), -1, dtype=np.int32)
         self._row_sensors = indices([])
         self._changes = 0
         self._known: set[bytes] = set()
         self.covers = Covers.of()
         self.durations: Floats = np.zeros(0)
-        self.prices: Floats = np.zeros(len(options.battery))
+        self.prices: Floats = np.zeros(len(problem.battery))
         """The duals: a cover that costs less than 1 under them can lengthen the schedule."""
         self.central_prices = self.prices
         """Where the duals are not unique, these avoid the extremes, and so guide better."""
-        self.loads: Floats = np.zeros(len(options.battery))
+        self.loads: Floats = np.zeros(len(problem.battery))
 
     @property
     def is_large(self) -> bool:

@@ -11,7 +11,6 @@ from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.oracles.own import OwnOracle
 from wsnlife.colgen.ordering import running_order
 from wsnlife.colgen.plan import Goal, Plan
-from wsnlife.colgen.reduction import Reduction, reduced
 from wsnlife.colgen.rounds.search import RoundSearch
 from wsnlife.colgen.set_up import Setup, set_up
 from wsnlife.colgen.stages.first import FirstSchedule
@@ -19,7 +18,8 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import function_name, parameter, suggestion
 from wsnlife.core.plugins import load_function
 from wsnlife.core.result import Iteration
-from wsnlife.core.task import Outcome, Task
+from wsnlife.covers.reduction import Reduction, reduced
+from wsnlife.covers.task import Outcome, Task
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,11 @@ class Parameters:
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
-    reduction = reduced(task.options, task.whole_round)
+    reduction = reduced(task.problem, task.whole_round)
     oracles = _chosen_oracles(parameters.oracles, task, reduction)
     own = [oracle for oracle in oracles.values() if isinstance(oracle, OwnOracle)]
     plan = Plan(oracles, parameters.balance)
-    setup = set_up(task, reduction.options, plan)
+    setup = set_up(task, reduction.problem, plan)
     iterations = _recorded_run(task, setup)
     cut_short = task.deadline.expired
     search, best = setup.continuous, setup.best
@@ -46,10 +46,10 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     elif not cut_short:
         search.make_basic()
     lifetime, bound, cause = best.lifetime * setup.unit, best.bound * setup.unit, None
-    if task.options.has_radio and lifetime > 0:
+    if task.problem.has_radio and lifetime > 0:
         cause = limiting_cause(task, plan.without_own_oracles(), lifetime, bound)
-    order = running_order(search.options, best.covers)
-    battery = task.options.battery
+    order = running_order(search.problem, best.covers)
+    battery = task.problem.battery
     return Outcome(
         covers=[reduction.origin[cover] for cover in best.covers.take(order)],
         durations=best.durations[order] * setup.unit,

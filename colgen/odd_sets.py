@@ -10,24 +10,24 @@ from itertools import combinations
 import numpy as np
 
 from wsnlife.core.arrays import Floats, indices
-from wsnlife.core.options import Options, watchers_of, with_targets
+from wsnlife.covers.problem import Problem, watchers_of, with_targets
 
 _MOST_TARGETS = 100
 _MOST_SETS = 60
 
 
-def with_odd_sets(options: Options, shares: Floats, portions: Floats) -> Options:
+def with_odd_sets(problem: Problem, shares: Floats, portions: Floats) -> Problem:
     """Add as targets the odd sets that are broken by options run for these portions of the time.
 
     Only targets with a share in the bound are tried: `shares` lists those that are real.
     """
     priced = np.argsort(-shares, kind="stable")[: min(np.count_nonzero(shares), _MOST_TARGETS)]
-    watches = np.zeros((len(priced), len(options.power)), dtype=np.int8)
+    watches = np.zeros((len(priced), len(problem.power)), dtype=np.int8)
     for row, target in zip(watches, priced.tolist(), strict=True):
-        row[watchers_of(options, target)] = 1
+        row[watchers_of(problem, target)] = 1
     running = watches[:, portions > 0].astype(np.float64)
     portions = portions[portions > 0]
-    together, demand = running * portions @ running.T, options.demand[priced]
+    together, demand = running * portions @ running.T, problem.demand[priced]
     broken = []
     for first, second in combinations(range(len(priced)), 2):
         if together[first, second] > 0:
@@ -40,9 +40,9 @@ def with_odd_sets(options: Options, shares: Floats, portions: Floats) -> Options
                 gain = short[at] * shares[priced[thirds[at]]]
                 broken.append((gain, [first, second, int(thirds[at])], int(needed[at])))
     worst = sorted(broken, reverse=True)[:_MOST_SETS]
-    everything = np.arange(len(options.power))
+    everything = np.arange(len(problem.power))
     lists = [
         indices(np.repeat(everything, (watches[three].sum(axis=0) + 1) // 2))
         for _, three, _ in worst
     ]
-    return with_targets(options, lists, [needed for _, _, needed in worst])
+    return with_targets(problem, lists, [needed for _, _, needed in worst])

@@ -2,27 +2,27 @@
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
-from wsnlife.core.jit import kernel
-from wsnlife.core.options import Options
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.jit import kernel
+from wsnlife.covers.problem import Problem
 
 # Differences between covers are counted over at most this many (cover, cover, option) triples.
 _MOST_WORK = 500_000_000
 
 
-def running_order(options: Options, covers: Covers) -> Indices:
+def running_order(problem: Problem, covers: Covers) -> Indices:
     """A short path through the covers: nearest neighbour first, then 2-opt."""
     count = len(covers)
     path = indices(np.arange(count))
     if count > 2:
-        _shorten_path(switches_between(options, covers), path)
+        _shorten_path(switches_between(problem, covers), path)
     return path
 
 
-def switches_between(options: Options, covers: Covers) -> Floats:
+def switches_between(problem: Problem, covers: Covers) -> Floats:
     """For each two covers, how many sensors wake, sleep or change level between them."""
-    shared = _shared(covers, covers.members) + _shared(covers, options.sensor[covers.members])
+    shared = _shared(covers, covers.members) + _shared(covers, problem.sensor[covers.members])
     return np.asarray(covers.sizes[:, np.newaxis] + covers.sizes - shared, dtype=np.float64)
 
 

@@ -81,7 +81,7 @@ class Plan:
             pass
 
     def _lengthening(self, search: Search, is_part: bool = False) -> list[Stage]:
-        dense = is_dense(search.options)
+        dense = is_dense(search.problem)
         stages: list[Stage] = []
         if self.balance and not is_part:
             stages.append(ExtendBottleneck(search, self._solve_part))
@@ -90,6 +90,6 @@ class Plan:
         stages.append(OraclePricing(search, self.oracles, polishes=self.balance))
         if self.balance and dense:
             stages.append(SwapPricing(search))
-        if search.options.has_radio:
+        if search.problem.has_radio:
             stages.append(RelayBound(search))
         return [*stages, ExactPricing(search)]

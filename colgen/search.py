@@ -7,14 +7,14 @@ from typing import Protocol
 import numpy as np
 
 from wsnlife.colgen.basic import basic_durations
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.master import Master
 from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.min_target import min_target_bound
-from wsnlife.core.options import Options
 from wsnlife.core.result import relative_gap
-from wsnlife.heuristics.builders.draft import Draft, new_draft
+from wsnlife.covers.builders.partial_cover import PartialCover, new_partial_cover
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.min_target import min_target_bound
+from wsnlife.covers.problem import Problem
 
 IMPROVING = 1 - 1e-9
 """A cover that costs less than this under the master's prices can lengthen the schedule."""
@@ -31,18 +31,18 @@ class Search:
     does, so no oracle can cause a false "optimal".
     """
 
-    def __init__(self, options: Options, seed: int, deadline: Deadline) -> None:
-        self.options = options
-        self.tightened = options
+    def __init__(self, problem: Problem, seed: int, deadline: Deadline) -> None:
+        self.problem = problem
+        self.tightened = problem
         """The same, with the separators found so far as further targets."""
         self.deadline = deadline
         self.random = np.random.default_rng(seed)
-        self.draft = new_draft(options, seed)
+        self.partial = new_partial_cover(problem, seed)
         self.covers = Covers.of()
         self.durations: Floats = np.zeros(0)
         self.lifetime = 0.0
-        self.bound, self.prices = min_target_bound(options)
-        self.shares: Floats = np.zeros(len(options.demand))
+        self.bound, self.prices = min_target_bound(problem)
+        self.shares: Floats = np.zeros(len(problem.demand))
         """By target: its part in the cost of a cover under `prices`, where that is known."""
         self.oracles_failed = False
         """Whether the last attempt to price a cover, short of exact pricing, found none."""
@@ -54,12 +54,12 @@ class Search:
     @cached_property
     def master(self) -> Master:
         """Made on first use, when the bound that scales it is no longer the crudest."""
-        return Master(self.options, self.bound)
+        return Master(self.problem, self.bound)
 
     @cached_property
-    def second_draft(self) -> Draft:
+    def second_partial_cover(self) -> PartialCover:
         """For a second thread."""
-        return new_draft(self.options, int(self.random.integers(2**32)))
+        return new_partial_cover(self.problem, int(self.random.integers(2**32)))
 
     def offer_bound(self, prices: Floats) -> bool:
         """Take prices under which every cover is proven to cost at least 1, unless they are worse.
@@ -85,20 +85,20 @@ class Search:
         if len(running) == 0:
             return
         covers, durations = covers.take(running), durations[running]
-        loads = covers.loads(self.options, durations)[self.options.sensor[covers.members]]
+        loads = covers.loads(self.problem, durations)[self.problem.sensor[covers.members]]
         durations = durations / np.maximum(np.maximum.reduceat(loads, covers.starts[:-1]), 1.0)
         if durations.sum() >= self.lifetime * (1 - 1e-12):
             self.covers, self.durations, self.lifetime = covers, durations, float(durations.sum())
             # With a radio, each cover is also routed and checked on a graph of all the links.
-            entries = len(covers.members) * (12 if self.options.has_radio else 1)
-            finishing = _FINISHING * (entries + len(self.options.links))
+            entries = len(covers.members) * (12 if self.problem.has_radio else 1)
+            finishing = _FINISHING * (entries + len(self.problem.links))
             self.deadline.reserve = max(self.deadline.reserve, finishing)
 
     def make_basic(self) -> None:
         """Cut the schedule down, if it has more covers than empty batteries."""
-        loads = self.covers.loads(self.options, self.durations)
+        loads = self.covers.loads(self.problem, self.durations)
         if len(self.covers) > np.count_nonzero(loads > _EMPTY):
-            basic = basic_durations(self.options, self.covers, self.durations, self.deadline)
+            basic = basic_durations(self.problem, self.covers, self.durations, self.deadline)
             self.offer_schedule(self.covers, basic)
 
     def solve_master(self) -> None:
@@ -112,7 +112,7 @@ class Search:
 
     def costs(self, prices: Floats) -> Floats:
         """By option."""
-        return prices[self.options.sensor] * self.options.power
+        return prices[self.problem.sensor] * self.problem.power
 
     def improving(self, covers: Covers) -> Covers:
         """Those that can lengthen the master's schedule."""

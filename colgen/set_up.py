@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from wsnlife.colgen.plan import Plan
-from wsnlife.colgen.reduction import with_unit_batteries
 from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
 from wsnlife.colgen.search import Search, Stage
-from wsnlife.core.options import Options
-from wsnlife.core.task import Task
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.reduction import with_unit_batteries
+from wsnlife.covers.task import Task
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class Setup:
     stages: list[Stage]
 
 
-def set_up(task: Task, options: Options, plan: Plan) -> Setup:
+def set_up(task: Task, problem: Problem, plan: Plan) -> Setup:
     if not task.rounds:
-        search = Search(with_unit_batteries(options), task.seed, task.deadline)
+        search = Search(with_unit_batteries(problem), task.seed, task.deadline)
         return Setup(search, search, 1.0, plan.continuous(search))
-    search = Search(counted_in_rounds(options, task.round_length), task.seed, task.deadline)
+    search = Search(counted_in_rounds(problem, task.round_length), task.seed, task.deadline)
     rounds = RoundSearch(search, bound=round(task.min_target.value / task.round_length))
     return Setup(search, rounds, task.round_length, plan.whole_rounds(rounds))

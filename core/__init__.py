@@ -1,1 +1,1 @@
-"""The problem itself: instances, schedules, results, the verifier and the simplest bound."""
+"""What a user's problem and answer are: instances, conditions, schedules, results, the verifier."""

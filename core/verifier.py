@@ -214,7 +214,7 @@ def _in_range(instance: Instance, centres: Any, ranges: Any, sites: Any) -> list
 def _on_globe(positions: Any) -> NDArray[np.float64]:
     east, north = np.radians(np.array(positions, dtype=np.float64)).T
     axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
-    return EARTH_RADIUS * np.stack(axes, axis=1)
+    return np.asarray(EARTH_RADIUS * np.stack(axes, axis=1))
 
 
 def _check_radio(instance: Instance, schedule: Sequence[Slot]) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.parameters import parameter
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.back_off import Protocol, Rules
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.heuristics.ether import shared_targets
-from wsnlife.heuristics.ledger import Ledger
+from wsnlife.heuristics.shared.back_off import Protocol, Rules
+from wsnlife.heuristics.shared.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -27,17 +27,17 @@ class Parameters:
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
-    options = task.options
+    problem = task.problem
     ledger = Ledger.in_rounds(task)
     rules = Rules.timed(parameters.W, parameters.d, parameters.jitter, by_steps=False)
-    protocol = Protocol(options, shared_targets(options), rules, ledger.tally, task.seed)
+    protocol = Protocol(problem, shared_targets(problem), rules, ledger.tally, task.seed)
     considered = ledger.usable if parameters.failure == "target" else ledger.usable.copy()
     sleep_messages = 0
 
     def next_cover() -> Indices | None:
         nonlocal sleep_messages
         cover = protocol.play_round(considered, awake=indices([]))
-        alive = np.logical_or.reduceat(considered, options.option_start[:-1])
+        alive = np.logical_or.reduceat(considered, problem.option_start[:-1])
         sleep_messages += int(np.count_nonzero(alive)) - protocol.awake_count
         return cover
 

@@ -1,8 +1,8 @@
 """ARSC_SP of Khan, Ara and Jahan (section III.B): only the most worn option is pushed back."""
 
 from wsnlife.core.parameters import NoParameters
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.pushback import run_with_pushback
+from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.pushback import run_with_pushback
 
 
 def run(task: Task, _parameters: NoParameters) -> Outcome:

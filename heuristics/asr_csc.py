@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, Indices, indices, row_of_entries
-from wsnlife.core.jit import kernel
-from wsnlife.core.options import Options, keep_options
 from wsnlife.core.parameters import parameter
-from wsnlife.core.reachability import radio_parts
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.back_off import Protocol, Rules
-from wsnlife.heuristics.drafting import WORK_PER_CALL
+from wsnlife.covers.jit import kernel
+from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.reachability import radio_parts
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.heuristics.ether import radio_links
-from wsnlife.heuristics.ledger import Ledger
-from wsnlife.heuristics.reach import cheapest_levels
+from wsnlife.heuristics.shared.back_off import Protocol, Rules
+from wsnlife.heuristics.shared.drafting import WORK_PER_CALL
+from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.reach import cheapest_levels
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class Parameters:
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
-    options = task.options
+    problem = task.problem
     ledger = Ledger.in_rounds(task)
     rules = Rules.timed(parameters.W, parameters.d, parameters.jitter, by_steps=True)
-    protocol = Protocol(options, radio_links(options), rules, ledger.tally, task.seed)
-    lowest = cheapest_levels(options)
+    protocol = Protocol(problem, radio_links(problem), rules, ledger.tally, task.seed)
+    lowest = cheapest_levels(problem)
     usable_count, backbone_messages = -1, 0
     takes_part = np.zeros(len(lowest), dtype=np.bool_)
 
@@ -39,44 +39,44 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         nonlocal usable_count, backbone_messages
         if usable_count != np.count_nonzero(ledger.usable):
             usable_count = int(np.count_nonzero(ledger.usable))
-            takes_part[:] = ledger.usable[lowest] & _main_part(options, ledger.usable)
+            takes_part[:] = ledger.usable[lowest] & _main_part(problem, ledger.usable)
         backbone_messages += int(np.count_nonzero(takes_part))
-        dominators = _backbone(options, takes_part, ledger)
-        return protocol.play_round(ledger.usable & takes_part[options.sensor], lowest[dominators])
+        dominators = _backbone(problem, takes_part, ledger)
+        return protocol.play_round(ledger.usable & takes_part[problem.sensor], lowest[dominators])
 
     ledger.run_all(next_cover)
     messages = protocol.messages + backbone_messages
     return ledger.outcome({"messages": messages, "collisions": protocol.collisions})
 
 
-def _main_part(options: Options, usable: Flags) -> Flags:
+def _main_part(problem: Problem, usable: Flags) -> Flags:
     """The sensors joined to the base; without one, the part that reaches most targets."""
-    alive = keep_options(options, usable)
+    alive = keep_options(problem, usable)
     part = radio_parts(alive)
     main = part[-1]
-    if not options.has_base and len(alive.targets):
+    if not problem.has_base and len(alive.targets):
         watcher_part = part[alive.sensor[alive.watchers]].astype(np.int64)
         pairs = np.unique(watcher_part * len(alive.demand) + row_of_entries(alive.watcher_start))
         main = np.bincount(pairs // len(alive.demand)).argmax()
     return np.asarray(part[:-1] == main)
 
 
-def _backbone(options: Options, takes_part: Flags, ledger: Ledger) -> Indices:
+def _backbone(problem: Problem, takes_part: Flags, ledger: Ledger) -> Indices:
     """The sensors that Rule k keeps awake, in the order in which their timers end."""
     # Priority is residual energy, then the later id. The base outranks all, and never sleeps.
-    by_priority = np.argsort(_without_noise(ledger.residual, options), kind="stable")
-    priority = np.full(len(takes_part) + 1, len(takes_part) if options.has_base else -1, np.int32)
+    by_priority = np.argsort(_without_noise(ledger.residual, problem), kind="stable")
+    priority = np.full(len(takes_part) + 1, len(takes_part) if problem.has_base else -1, np.int32)
     priority[by_priority] = np.where(takes_part[by_priority], np.arange(len(takes_part)), -1)
     stays_awake = takes_part.copy()
     mark, queue = np.full(len(priority), -1, np.int32), np.zeros(len(priority), np.int32)
     done = 0
     while done < len(stays_awake) and not ledger.tally.out_of_time():
-        done = _rule_k(options.link_start, options.links, priority, stays_awake, mark, queue, done)
+        done = _rule_k(problem.link_start, problem.links, priority, stays_awake, mark, queue, done)
     return indices(by_priority[stays_awake[by_priority]][::-1])
 
 
-def _without_noise(residual: Floats, options: Options) -> Floats:
-    return np.asarray(np.rint(residual / options.battery.max() * 1e12))
+def _without_noise(residual: Floats, problem: Problem) -> Floats:
+    return np.asarray(np.rint(residual / problem.battery.max() * 1e12))
 
 
 @kernel

@@ -5,24 +5,24 @@ import math
 import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, Indices, indices, row_of_entries
-from wsnlife.core.jit import kernel
-from wsnlife.core.options import Options, keep_options
 from wsnlife.core.parameters import NoParameters
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.drafting import WORK_PER_CALL
-from wsnlife.heuristics.ledger import Ledger
+from wsnlife.covers.jit import kernel
+from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.drafting import WORK_PER_CALL
+from wsnlife.heuristics.shared.ledger import Ledger
 
 
 def run(task: Task, _parameters: NoParameters) -> Outcome:
     ledger = Ledger(task, math.inf, task.whole_round)
-    is_offered = _widest_levels(task.options, ledger.usable)
+    is_offered = _widest_levels(task.problem, ledger.usable)
     offered = indices(np.flatnonzero(is_offered))
-    options = keep_options(task.options, is_offered)
-    degree, size = np.diff(options.watcher_start), indices(np.diff(options.target_start))
+    problem = keep_options(task.problem, is_offered)
+    degree, size = np.diff(problem.watcher_start), indices(np.diff(problem.target_start))
     if degree.min() == 0:
         return ledger.outcome()
     rarity = (degree.max() - degree + 1.0) ** 3
-    badness = np.bincount(row_of_entries(options.target_start), weights=rarity[options.targets])
+    badness = np.bincount(row_of_entries(problem.target_start), weights=rarity[problem.targets])
     merit = 1 - badness / badness.max()
     is_spent = np.zeros(len(offered), dtype=np.bool_)
 
@@ -34,7 +34,7 @@ def run(task: Task, _parameters: NoParameters) -> Outcome:
         left = len(degree)
         while left > 0 and not ledger.tally.out_of_time():
             left = _select(
-                options, merit, overlap_penalty, is_spent, unwatched_count, is_watched, left
+                problem, merit, overlap_penalty, is_spent, unwatched_count, is_watched, left
             )
         return offered[is_spent & ~was_spent] if left == 0 else None
 
@@ -42,10 +42,10 @@ def run(task: Task, _parameters: NoParameters) -> Outcome:
     return ledger.outcome()
 
 
-def _widest_levels(options: Options, usable: Flags) -> Flags:
+def _widest_levels(problem: Problem, usable: Flags) -> Flags:
     """For each sensor, the cheapest of its usable levels that watch most."""
-    size = np.diff(options.target_start) * usable
-    widest = np.lexsort((options.power, -size, options.sensor))[options.option_start[:-1]]
+    size = np.diff(problem.target_start) * usable
+    widest = np.lexsort((problem.power, -size, problem.sensor))[problem.option_start[:-1]]
     is_widest = np.zeros(len(size), dtype=np.bool_)
     is_widest[widest] = size[widest] > 0
     return is_widest
@@ -53,7 +53,7 @@ def _widest_levels(options: Options, usable: Flags) -> Flags:
 
 @kernel
 def _select(
-    options: Options,
+    problem: Problem,
     merit: Floats,
     overlap_penalty: Floats,
     is_spent: Flags,
@@ -62,7 +62,7 @@ def _select(
     left: int,
 ) -> int:
     """Add sensors for a while. Returns how many targets are left, or -1 if they are beyond help."""
-    start = options.target_start
+    start = problem.target_start
     for _ in range(1 + WORK_PER_CALL // len(merit)):
         best, best_benefit = -1, 0.0
         for option in range(len(merit)):
@@ -78,12 +78,12 @@ def _select(
             return -1
         is_spent[best] = True
         for entry in range(start[best], start[best + 1]):
-            target = options.targets[entry]
+            target = problem.targets[entry]
             if not is_watched[target]:
                 is_watched[target] = True
                 left -= 1
-                for at in range(options.watcher_start[target], options.watcher_start[target + 1]):
-                    unwatched_count[options.watchers[at]] -= 1
+                for at in range(problem.watcher_start[target], problem.watcher_start[target + 1]):
+                    unwatched_count[problem.watchers[at]] -= 1
         if left == 0:
             break
     return left

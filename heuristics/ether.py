@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnlife.core.arrays import Indices, indices, transpose
-from wsnlife.core.options import Options
-from wsnlife.heuristics.reach import cheapest_reach
+from wsnlife.covers.problem import Problem
+from wsnlife.heuristics.shared.reach import cheapest_reach
 
 
 class Ether(NamedTuple):
@@ -21,15 +21,15 @@ class Ether(NamedTuple):
     listeners: Indices
 
 
-def shared_targets(options: Options) -> Ether:
+def shared_targets(problem: Problem) -> Ether:
     """Sensors hear each other if they can watch the same target."""
-    listener_start, reach = cheapest_reach(options)
-    listeners = options.sensor[reach]
+    listener_start, reach = cheapest_reach(problem)
+    listeners = problem.sensor[reach]
     return Ether(
-        *transpose(listener_start, listeners, len(options.battery)), listener_start, listeners
+        *transpose(listener_start, listeners, len(problem.battery)), listener_start, listeners
     )
 
 
-def radio_links(options: Options) -> Ether:
-    own_channel = indices(np.arange(len(options.battery) + 1))
-    return Ether(own_channel, own_channel, options.link_start, options.links)
+def radio_links(problem: Problem) -> Ether:
+    own_channel = indices(np.arange(len(problem.battery) + 1))
+    return Ether(own_channel, own_channel, problem.link_start, problem.links)

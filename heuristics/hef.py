@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, Indices, indices
-from wsnlife.core.jit import kernel
-from wsnlife.core.options import Options
 from wsnlife.core.parameters import parameter
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.builders.draft import Draft, clear, cover_of, new_draft
-from wsnlife.heuristics.builders.minimal import minimalise
-from wsnlife.heuristics.builders.priority import complete_in_order
-from wsnlife.heuristics.ledger import Ledger
+from wsnlife.covers.builders.minimal import minimalise
+from wsnlife.covers.builders.partial_cover import PartialCover, clear, cover_of, new_partial_cover
+from wsnlife.covers.builders.priority import complete_in_order
+from wsnlife.covers.jit import kernel
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.ledger import Ledger
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,16 @@ class Parameters:
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
-    options = task.options
+    problem = task.problem
     ledger = Ledger(task, parameters.w, task.whole_round)
-    draft, strain = new_draft(options), np.zeros(len(options.power))
+    partial, strain = new_partial_cover(problem), np.zeros(len(problem.power))
 
     def next_cover() -> Indices | None:
         fullest_first = indices((-ledger.residual).argsort(kind="stable"))
-        is_complete = _build(options, fullest_first, ledger.residual, ledger.usable, strain, draft)
-        return cover_of(draft) if is_complete else None
+        is_complete = _build(
+            problem, fullest_first, ledger.residual, ledger.usable, strain, partial
+        )
+        return cover_of(partial) if is_complete else None
 
     ledger.run_all(next_cover)
     return ledger.outcome()
@@ -36,14 +38,19 @@ def run(task: Task, parameters: Parameters) -> Outcome:
 
 @kernel
 def _build(
-    options: Options, order: Indices, residual: Floats, usable: Flags, strain: Floats, draft: Draft
+    problem: Problem,
+    order: Indices,
+    residual: Floats,
+    usable: Flags,
+    strain: Floats,
+    partial: PartialCover,
 ) -> bool:
     # The paper leaves the order of minimalising open: we spare first who would run out first.
     for option in range(len(strain)):
-        left = residual[options.sensor[option]]
-        strain[option] = options.power[option] / left if usable[option] and left > 0 else np.inf
-    clear(options, draft)
-    if not complete_in_order(options, strain, order, draft):
+        left = residual[problem.sensor[option]]
+        strain[option] = problem.power[option] / left if usable[option] and left > 0 else np.inf
+    clear(problem, partial)
+    if not complete_in_order(problem, strain, order, partial):
         return False
-    minimalise(options, strain, draft)
+    minimalise(problem, strain, partial)
     return True

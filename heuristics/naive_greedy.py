@@ -6,23 +6,23 @@ import numpy as np
 
 from wsnlife.core.arrays import Indices
 from wsnlife.core.parameters import NoParameters
-from wsnlife.core.task import Outcome, Task
-from wsnlife.heuristics.builders.draft import cover_of, new_draft
-from wsnlife.heuristics.drafting import build_by_contribution, make_minimal
-from wsnlife.heuristics.ledger import Ledger
+from wsnlife.covers.builders.partial_cover import cover_of, new_partial_cover
+from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.drafting import build_by_contribution, make_minimal
+from wsnlife.heuristics.shared.ledger import Ledger
 
 
 def run(task: Task, _parameters: NoParameters) -> Outcome:
-    options = task.options
+    problem = task.problem
     ledger = Ledger(task, math.inf, task.whole_round)
-    draft, zeros = new_draft(options), np.zeros(len(options.demand))
+    partial, zeros = new_partial_cover(problem), np.zeros(len(problem.demand))
 
     def next_cover() -> Indices | None:
-        cost = ledger.cost(options.power)
-        if not build_by_contribution(options, cost, zeros, draft):
+        cost = ledger.cost(problem.power)
+        if not build_by_contribution(problem, cost, zeros, partial):
             return None
-        make_minimal(options, cost, draft)
-        return cover_of(draft)
+        make_minimal(problem, cost, partial)
+        return cover_of(partial)
 
     ledger.run_all(next_cover)
     return ledger.outcome()

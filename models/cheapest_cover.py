@@ -8,12 +8,12 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.dominance import useful_options
-from wsnlife.core.options import Options, keep_options, keep_targets, without_radio
+from wsnlife.covers.dominance import useful_options
+from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
+from wsnlife.covers.selection import Selection
 from wsnlife.models import constraints
-from wsnlife.models.highs import LEAN, solve_with_highs
+from wsnlife.models.pyomo_highs import LEAN, solve_with_highs
 from wsnlife.models.radio import network_of
-from wsnlife.models.rules import Selection
 
 # Costs are scaled so that the figure that matters is this, far above the solver's tolerances.
 _SCALE = 1e3
@@ -26,17 +26,17 @@ class CheapestCover(NamedTuple):
     """On the cost of every cover. Infinite if there is none."""
 
 
-def cheapest_cover(options: Options, option_costs: Floats, deadline: Deadline) -> CheapestCover:
+def cheapest_cover(problem: Problem, option_costs: Floats, deadline: Deadline) -> CheapestCover:
     """Costs are not negative. No cover holds an option of infinite cost or of an empty battery."""
     ceiling = float(option_costs[np.isfinite(option_costs)].max(initial=0.0)) or 1.0
     best, cost = None, math.inf
     while True:
         # Capping costs at twice a known cover's changes no optimum.
-        cover, bound = _solve(options, _scaled(option_costs, ceiling), deadline)
+        cover, bound = _solve(problem, _scaled(option_costs, ceiling), deadline)
         if cover is None:
             return CheapestCover(best, bound * ceiling / _SCALE if best is None else 0.0)
         if option_costs[cover].sum() < cost:
-            best = _minimal(options, cover)
+            best = _minimal(problem, cover)
             cost = float(option_costs[best].sum())
         if cost == 0 or cost > 1e-2 * ceiling:
             return CheapestCover(best, min(cost, bound * ceiling / _SCALE))
@@ -44,7 +44,7 @@ def cheapest_cover(options: Options, option_costs: Floats, deadline: Deadline) -
 
 
 def prove_cost(
-    options: Options, option_costs: Floats, wanted: float, deadline: Deadline
+    problem: Problem, option_costs: Floats, wanted: float, deadline: Deadline
 ) -> CheapestCover:
     """Show that every cover costs at least `wanted`, by the first relaxation that can.
 
@@ -55,10 +55,10 @@ def prove_cost(
     # Rounding costs down keeps the bound valid, and lets nearly free sensors be presolved.
     costs[costs < 1e-8 * _SCALE / len(costs)] = 0.0
     enough = _SCALE / 2
-    plain = without_radio(options)
-    attempts = [(plain, True), (options, True), (plain, False), (options, False)]
+    plain = without_radio(problem)
+    attempts = [(plain, True), (problem, True), (plain, False), (problem, False)]
     cover, best = None, 0.0
-    for relaxation, is_linear in attempts if options.has_radio else attempts[1::2]:
+    for relaxation, is_linear in attempts if problem.has_radio else attempts[1::2]:
         cover, bound = _solve(relaxation, costs, deadline, is_linear, enough)
         best = max(best, bound)
         if best >= enough:
@@ -67,13 +67,13 @@ def prove_cost(
     return CheapestCover(cover if is_witness else None, best / enough * wanted)
 
 
-def build_cheapest_cover(options: Options, option_costs: Floats) -> Any:
+def build_cheapest_cover(problem: Problem, option_costs: Floats) -> Any:
     """With a radio, linked sensors that have a free level wake together, as one node."""
     model = pyo.ConcreteModel(name="cheapest_cover")
-    is_free = np.zeros(len(options.battery), dtype=np.bool_)
-    is_free[options.sensor[option_costs == 0]] = True
-    network = network_of(options, is_free)
-    constraints.add_cover(model, options, integral=True, extent=(1, 1), network=network)
+    is_free = np.zeros(len(problem.battery), dtype=np.bool_)
+    is_free[problem.sensor[option_costs == 0]] = True
+    network = network_of(problem, is_free)
+    constraints.add_cover(model, problem, integral=True, extent=(1, 1), network=network)
     terms = zip(option_costs.tolist(), constraints.awake_variables(model), strict=True)
     model.objective = pyo.Objective(expr=pyo.quicksum(cost * awake for cost, awake in terms))
     return model
@@ -84,20 +84,20 @@ def _scaled(costs: Floats, ceiling: float) -> Floats:
 
 
 def _solve(
-    options: Options,
+    problem: Problem,
     costs: Floats,
     deadline: Deadline,
     relaxed: bool = False,
     enough: float | None = None,
 ) -> CheapestCover:
-    kept = useful_options(options._replace(power=costs)) & np.isfinite(costs)
-    options, original = keep_options(options, kept), np.flatnonzero(kept)
+    kept = useful_options(problem._replace(power=costs)) & np.isfinite(costs)
+    problem, original = keep_options(problem, kept), np.flatnonzero(kept)
     taken = original[:0]
-    if not options.has_radio:
-        options, original, taken = _take_free_sensors(options, costs[original], original)
-        if options.required <= 0:
+    if not problem.has_radio:
+        problem, original, taken = _take_free_sensors(problem, costs[original], original)
+        if problem.required <= 0:
             return CheapestCover(indices(taken), 0.0)
-    model = build_cheapest_cover(options, costs[original])
+    model = build_cheapest_cover(problem, costs[original])
     answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough, settings=LEAN)
     cover = None
     if answer.has_solution and not relaxed:
@@ -106,26 +106,26 @@ def _solve(
 
 
 def _take_free_sensors(
-    options: Options, costs: Floats, original: np.ndarray
-) -> tuple[Options, np.ndarray, np.ndarray]:
+    problem: Problem, costs: Floats, original: np.ndarray
+) -> tuple[Problem, np.ndarray, np.ndarray]:
     """Wake each sensor whose one useful level is free, and drop the targets that this settles.
 
     Returns what is left, the original indices of its options, and those of the options taken.
     """
-    is_taken = (costs == 0) & (np.diff(options.option_start)[options.sensor] == 1)
-    lacking = options.demand - np.diff(keep_options(options, is_taken).watcher_start)
+    is_taken = (costs == 0) & (np.diff(problem.option_start)[problem.sensor] == 1)
+    lacking = problem.demand - np.diff(keep_options(problem, is_taken).watcher_start)
     unsettled = indices(np.flatnonzero(lacking > 0))
-    required = options.required - (len(lacking) - len(unsettled))
-    rest = keep_targets(options._replace(demand=lacking), unsettled)._replace(required=required)
+    required = problem.required - (len(lacking) - len(unsettled))
+    rest = keep_targets(problem._replace(demand=lacking), unsettled)._replace(required=required)
     kept = ~is_taken & (np.diff(rest.target_start) > 0)
     return keep_options(rest, kept), original[kept], original[is_taken]
 
 
-def _minimal(options: Options, cover: Indices) -> Indices:
+def _minimal(problem: Problem, cover: Indices) -> Indices:
     """Put to sleep the free sensors that the cover has no use for."""
-    is_chosen = np.zeros(len(options.power), dtype=np.bool_)
+    is_chosen = np.zeros(len(problem.power), dtype=np.bool_)
     is_chosen[cover] = True
-    selection = Selection(keep_options(options, is_chosen))
+    selection = Selection(keep_options(problem, is_chosen))
     selection.reset(range(len(cover)))
     size = math.inf
     while len(selection.chosen) < size:  # A relay is idle only once those behind it sleep.

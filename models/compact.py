@@ -8,15 +8,15 @@ import numpy as np
 
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.min_target import Bound
-from wsnlife.core.options import Options
 from wsnlife.core.result import relative_gap
-from wsnlife.core.task import Outcome, Task
+from wsnlife.covers.greedy_schedule import NO_PLAN, Plan, payable
+from wsnlife.covers.min_target import Bound
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.selection import Selection
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.models.cheapest_cover import cheapest_cover
-from wsnlife.models.greedy import NO_PLAN, Plan, payable
 from wsnlife.models.layout import Layout
 from wsnlife.models.packing import pack
-from wsnlife.models.rules import Selection
 
 _CLOSED = 1e-8
 
@@ -41,7 +41,7 @@ def solve_compact(
     goal = max(task.gap, _CLOSED)
     if relative_gap(plan.lifetime, bound.value) > goal:
         found = attempt(task.deadline if task.rounds else _FirstHalf(task.deadline))
-        own = payable(layout.options, *_true_covers(layout.options, found.plan), task.whole_round)
+        own = payable(layout.problem, *_true_covers(layout.problem, found.plan), task.whole_round)
         plan = max(own, plan, key=lambda each: each.lifetime)
         statistics["program_lifetime"] = own.lifetime
         # The empty schedule is a solution, so a report of "infeasible" proves nothing either.
@@ -52,7 +52,7 @@ def solve_compact(
             if task.rounds:
                 bound = bound._replace(value=min(bound.value, proven))
     if not task.rounds:
-        plan, bound = _priced(layout.options, plan, bound, goal, task.deadline)
+        plan, bound = _priced(layout.problem, plan, bound, goal, task.deadline)
     return Outcome(
         covers=[original[cover] for cover in plan.covers],
         durations=plan.durations,
@@ -75,12 +75,12 @@ class _FirstHalf(Deadline):
         return min(super().remaining, self._whole.remaining)
 
 
-def _true_covers(options: Options, plan: Plan) -> Plan:
+def _true_covers(problem: Problem, plan: Plan) -> Plan:
     """The slots that hold a cover, without their idle sensors."""
-    selection = Selection(options)
+    selection = Selection(problem)
     covers, durations = [], []
     for cover, duration in zip(*plan, strict=True):
-        is_one_level_each = len(set(options.sensor[cover])) == len(cover)
+        is_one_level_each = len(set(problem.sensor[cover])) == len(cover)
         selection.reset(cover.tolist() if is_one_level_each else ())
         if selection.is_cover:
             for sensor in list(selection.chosen):
@@ -91,7 +91,7 @@ def _true_covers(options: Options, plan: Plan) -> Plan:
 
 
 def _priced(
-    options: Options, plan: Plan, bound: Bound, goal: float, deadline: Deadline
+    problem: Problem, plan: Plan, bound: Bound, goal: float, deadline: Deadline
 ) -> tuple[Plan, Bound]:
     """Prove a continuous bound by prices, adding any cover that they show to be missing.
 
@@ -99,14 +99,14 @@ def _priced(
     """
     pool = list(plan.covers)
     while relative_gap(plan.lifetime, bound.value) > goal and not deadline.expired:
-        packing = pack(options, pool, None, deadline)
+        packing = pack(problem, pool, None, deadline)
         plan = max(packing.plan, plan, key=lambda each: each.lifetime)
         if relative_gap(plan.lifetime, bound.value) <= goal:
             break
-        prices = np.zeros(len(options.battery)) if packing.prices is None else packing.prices
-        costs = prices[options.sensor] * options.power
-        cover, least = cheapest_cover(options, costs, deadline)
-        if least > 0 and (value := float(options.battery @ prices) / least) < bound.value:
+        prices = np.zeros(len(problem.battery)) if packing.prices is None else packing.prices
+        costs = prices[problem.sensor] * problem.power
+        cover, least = cheapest_cover(problem, costs, deadline)
+        if least > 0 and (value := float(problem.battery @ prices) / least) < bound.value:
             bound = Bound(value, prices)
         if cover is None or costs[cover].sum() >= 1 - _CLOSED / 10:
             break

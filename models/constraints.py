@@ -11,13 +11,13 @@ import numpy as np
 import pyomo.core as pyo
 
 from wsnlife.core.arrays import Indices
-from wsnlife.core.options import Options, sensor_options, watchers_of
+from wsnlife.covers.problem import Problem, sensor_options, watchers_of
 from wsnlife.models import radio
 
 
 def add_cover(
     block: Any,
-    options: Options,
+    problem: Problem,
     *,
     integral: bool,
     extent: tuple[float, float],
@@ -26,18 +26,18 @@ def add_cover(
     """Give `block` the variables `extent`, within the given limits, and `awake[sensor, level]`."""
     kind = {"within": pyo.Integers if integral else pyo.Reals, "bounds": (0, extent[1])}
     block.extent = pyo.Var(within=kind["within"], bounds=extent)
-    keys = zip((options.sensor + 1).tolist(), options.level.tolist(), strict=True)
+    keys = zip((problem.sensor + 1).tolist(), problem.level.tolist(), strict=True)
     block.awake = pyo.Var(list(keys), **kind)
     awake = awake_variables(block)
     by_sensor = {
-        sensor: pyo.quicksum(awake[option] for option in sensor_options(options, sensor))
-        for sensor in np.unique(options.sensor).tolist()
+        sensor: pyo.quicksum(awake[option] for option in sensor_options(problem, sensor))
+        for sensor in np.unique(problem.sensor).tolist()
     }
     one_level_each(block, by_sensor.values())
-    if options.required < len(options.demand):
-        watch_enough_targets(block, options, awake, kind)
+    if problem.required < len(problem.demand):
+        watch_enough_targets(block, problem, awake, kind)
     else:
-        watch_every_target(block, options, awake)
+        watch_every_target(block, problem, awake)
     if network is not None:
         radio.add_connection(block, network, by_sensor, kind)
 
@@ -48,37 +48,37 @@ def one_level_each(block: Any, awake_by_sensor: Iterable[Any]) -> None:
         block.one_level.add(is_awake - block.extent <= 0)
 
 
-def watch_every_target(block: Any, options: Options, awake: list[Any]) -> None:
+def watch_every_target(block: Any, problem: Problem, awake: list[Any]) -> None:
     block.watch = pyo.ConstraintList()
-    for target, demand in enumerate(options.demand.tolist()):
-        block.watch.add(_watching(options, awake, target) - demand * block.extent >= 0)
+    for target, demand in enumerate(problem.demand.tolist()):
+        block.watch.add(_watching(problem, awake, target) - demand * block.extent >= 0)
 
 
 def watch_enough_targets(
-    block: Any, options: Options, awake: list[Any], kind: dict[str, Any]
+    block: Any, problem: Problem, awake: list[Any], kind: dict[str, Any]
 ) -> None:
-    block.watched = pyo.Var(range(1, len(options.demand) + 1), **kind)
+    block.watched = pyo.Var(range(1, len(problem.demand) + 1), **kind)
     block.watch = pyo.ConstraintList()
-    for target, demand in enumerate(options.demand.tolist()):
+    for target, demand in enumerate(problem.demand.tolist()):
         watched = block.watched[target + 1]
-        block.watch.add(_watching(options, awake, target) - demand * watched >= 0)
+        block.watch.add(_watching(problem, awake, target) - demand * watched >= 0)
         block.watch.add(watched - block.extent <= 0)
     total = pyo.quicksum(block.watched.values())
-    block.enough = pyo.Constraint(expr=total - options.required * block.extent >= 0)
+    block.enough = pyo.Constraint(expr=total - problem.required * block.extent >= 0)
 
 
 def respect_batteries(
-    model: Any, options: Options, blocks: list[Any], draw: list[float], allowance: list[float]
+    model: Any, problem: Problem, blocks: list[Any], draw: list[float], allowance: list[float]
 ) -> None:
     """`draw` is by option for an extent of 1, and `allowance` by sensor in the same unit."""
     awake = [awake_variables(block) for block in blocks]
 
     def battery(_model: Any, number: int) -> Any:
-        own = sensor_options(options, number - 1)
+        own = sensor_options(problem, number - 1)
         drawn = pyo.quicksum(draw[option] * used[option] for used in awake for option in own)
         return drawn <= allowance[number - 1]
 
-    model.battery = pyo.Constraint((np.unique(options.sensor) + 1).tolist(), rule=battery)
+    model.battery = pyo.Constraint((np.unique(problem.sensor) + 1).tolist(), rule=battery)
 
 
 def awake_variables(block: Any) -> list[Any]:
@@ -92,20 +92,20 @@ def read_cover(block: Any) -> Indices:
 
 
 def write_cover(
-    block: Any, options: Options, network: radio.Network | None, cover: Indices, extent: float
+    block: Any, problem: Problem, network: radio.Network | None, cover: Indices, extent: float
 ) -> None:
     """Set the block's variables that are not 0 while `cover` runs for `extent`."""
     block.extent.set_value(extent, skip_validation=True)
     awake = awake_variables(block)
     for option in cover:
         awake[option].set_value(extent, skip_validation=True)
-    if options.required < len(options.demand):
-        for target, demand in enumerate(options.demand):
-            is_watched = np.isin(cover, watchers_of(options, target)).sum() >= demand
+    if problem.required < len(problem.demand):
+        for target, demand in enumerate(problem.demand):
+            is_watched = np.isin(cover, watchers_of(problem, target)).sum() >= demand
             block.watched[target + 1].set_value(extent * float(is_watched), skip_validation=True)
     if network is not None:
-        radio.write_connection(block, options, network, options.sensor[cover], extent)
+        radio.write_connection(block, problem, network, problem.sensor[cover], extent)
 
 
-def _watching(options: Options, awake: list[Any], target: int) -> Any:
-    return pyo.quicksum([awake[option] for option in watchers_of(options, target).tolist()])
+def _watching(problem: Problem, awake: list[Any], target: int) -> Any:
+    return pyo.quicksum([awake[option] for option in watchers_of(problem, target).tolist()])

@@ -11,10 +11,10 @@ from pyomo.opt import WriterFactory
 
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError
-from wsnlife.core.flatten import flatten
 from wsnlife.core.instance import Instance
-from wsnlife.core.min_target import min_target_bound
-from wsnlife.core.reachability import why_impossible
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import min_target_bound
+from wsnlife.covers.reachability import why_impossible
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.packing import build_packing
 from wsnlife.models.pool import pool_covers
@@ -28,11 +28,11 @@ def integer_program_text(
 ) -> str:
     """The program of `ip`, in continuous time unless there is a `round_length`."""
     _check_format(format)
-    options = flatten(instance)
-    if obstacle := why_impossible(instance, options, round_length):
+    problem = flatten(instance)
+    if obstacle := why_impossible(instance, problem, round_length):
         raise InputError(f"there is no program to export: {obstacle}")
-    ceiling = min_target_bound(options, round_length).value
-    layout = Layout(usable_options(options, round_length, plain)[0], False, ceiling)
+    ceiling = min_target_bound(problem, round_length).value
+    layout = Layout(usable_options(problem, round_length, plain)[0], False, ceiling)
     if round_length is not None:
         layout = replace(layout, rounds=True, round_length=round_length)
     layout.check_size()
@@ -45,10 +45,10 @@ def packing_program_text(
 ) -> str:
     """The packing LP over `covers`, each a slot or a level by sensor id; integer in rounds."""
     _check_format(format)
-    options, _, usable = pool_covers(instance, flatten(instance), covers, round_length)
+    problem, _, usable = pool_covers(instance, flatten(instance), covers, round_length)
     if not usable:
         raise InputError("there is no program to export: no cover can run")
-    model, _, worth = build_packing(options, usable, round_length)
+    model, _, worth = build_packing(problem, usable, round_length)
     return _text(model, worth, format)
 
 

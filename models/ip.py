@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.parameters import parameter
-from wsnlife.core.task import Outcome, Task
+from wsnlife.covers.greedy_schedule import NO_PLAN, greedy_schedule
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.models import program
 from wsnlife.models.compact import Attempt, solve_compact
-from wsnlife.models.greedy import NO_PLAN, greedy_schedule
-from wsnlife.models.highs import BRIEF
 from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.pyomo_highs import BRIEF
 from wsnlife.models.relaxation import aggregated_bound
 from wsnlife.models.solvers import DEFAULT_SOLVER, check_solver, solve_model
 
@@ -22,12 +22,12 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     check_solver(parameters.solver)
-    options, original = usable_options(task.options, task.whole_round, parameters.plain)
-    layout = Layout(options, task.rounds, task.min_target.value, task.round_length)
+    problem, original = usable_options(task.problem, task.whole_round, parameters.plain)
+    layout = Layout(problem, task.rounds, task.min_target.value, task.round_length)
     layout.check_size()
     known, start = task.min_target, NO_PLAN
     if not parameters.plain:
-        start = greedy_schedule(options, task.whole_round, task.deadline)
+        start = greedy_schedule(problem, task.whole_round, task.deadline)
         known = min(known, aggregated_bound(layout, task.deadline), key=lambda bound: bound.value)
         layout = replace(layout, ceiling=known.value)
 

@@ -11,12 +11,12 @@ import pulp
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import parameter, suggestion
-from wsnlife.core.task import Outcome, Task
+from wsnlife.covers.greedy_schedule import NO_PLAN, greedy_schedule
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.models.compact import Attempt, solve_compact
-from wsnlife.models.greedy import NO_PLAN, greedy_schedule
-from wsnlife.models.highs import BRIEF, settings_for, stop_when
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.pulp_program import PulpProgram
+from wsnlife.models.pyomo_highs import BRIEF, settings_for, stop_when
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,11 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     name = _installed_solver(parameters.solver)
-    options, original = usable_options(task.options, task.whole_round)
-    layout = Layout(options, task.rounds, task.min_target.value, task.round_length)
+    problem, original = usable_options(task.problem, task.whole_round)
+    layout = Layout(problem, task.rounds, task.min_target.value, task.round_length)
     layout.check_size()
     # PuLP cannot hand HiGHS a start, so this schedule is only what a time limit falls back on.
-    fallback = greedy_schedule(options, task.whole_round, task.deadline)
+    fallback = greedy_schedule(problem, task.whole_round, task.deadline)
 
     def attempt(deadline: Deadline) -> Attempt:
         program = PulpProgram(layout, fallback.lifetime)
@@ -66,39 +66,39 @@ def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> A
     """PuLP's own steps, taken one by one so that the clock and Ctrl-C come in between."""
     settings = settings_for(program.variable_count) | ({} if program.layout.rounds else BRIEF)
     solver = pulp.HiGHS(msg=False, gapRel=gap, **settings)
-    solver.createAndConfigureSolver(program.problem)
-    solver.buildSolverModel(program.problem)
+    solver.createAndConfigureSolver(program.lp)
+    solver.buildSolverModel(program.lp)
     if deadline.expired:
         return Attempt()
-    highs = program.problem.solverModel
+    highs = program.lp.solverModel
     highs.setOptionValue("time_limit", deadline.remaining)
     stop_when(highs, lambda _bound: deadline.expired, is_mip=True)
-    solver.callSolver(program.problem)
+    solver.callSolver(program.lp)
     info = highs.getInfo()
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Attempt()
     # PuLP's own reading of the solution fails on a search that stopped at its node limit.
     values = highs.getSolution().col_value
-    for variable in program.problem.variables():
+    for variable in program.lp.variables():
         variable.varValue = values[variable.index]
     return Attempt(program.schedule(), -info.mip_dual_bound)  # PuLP negates the objective.
 
 
 def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> Attempt:
     """PuLP reports no bound, so only a finished search proves anything."""
-    problem = program.problem
+    lp = program.lp
     limit = None if math.isinf(deadline.remaining) else math.ceil(deadline.remaining)
     try:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            problem.solve(_without_gap(name, limit))
+            lp.solve(_without_gap(name, limit))
     except pulp.PulpSolverError as error:
         if deadline.expired:
             return Attempt()
         raise SolverError(f"the solver {name} failed: {' '.join(str(error).split())}") from error
     # Some of PuLP's interfaces report a search that the clock stopped as optimal.
-    if problem.sol_status == pulp.LpSolutionOptimal and not deadline.expired:
-        return Attempt(program.schedule(), pulp.value(problem.objective))
-    has_solution = problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+    if lp.sol_status == pulp.LpSolutionOptimal and not deadline.expired:
+        return Attempt(program.schedule(), pulp.value(lp.objective))
+    has_solution = lp.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
     return Attempt(program.schedule() if has_solution else NO_PLAN)
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices, indices
-from wsnlife.core.dominance import affordable_options, useful_options
 from wsnlife.core.errors import UnsupportedError
-from wsnlife.core.options import Options, keep_options
-from wsnlife.core.rounds import SLACK
+from wsnlife.covers.dominance import affordable_options, useful_options
+from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.rounds import SLACK
 
 MAX_SIZE = 6_000_000
 """In coefficients, with a variable or a row counted as several. It takes about 1 GB to solve."""
@@ -24,7 +24,7 @@ _HEAVIEST_DRAW = 1e8
 class Layout:
     """Slots that are rounds, or in continuous time slots of free duration."""
 
-    options: Options
+    problem: Problem
     rounds: bool
     ceiling: float
     """An upper bound on the lifetime."""
@@ -44,35 +44,35 @@ class Layout:
         """A basic solution of the packing LP has at most one cover per sensor."""
         if self.rounds:
             return round(self.ceiling / self.round_length)
-        return int(np.count_nonzero(np.diff(self.options.option_start)))
+        return int(np.count_nonzero(np.diff(self.problem.option_start)))
 
     def energy(self) -> tuple[Floats, Floats]:
         """Each option's draw per unit and each sensor's allowance, in figures near 1."""
-        options = self.options
-        draw = options.power * self.unit
+        problem = self.problem
+        draw = problem.power * self.unit
         if not self.rounds:
-            share = np.minimum(draw / options.battery[options.sensor], _HEAVIEST_DRAW)
-            return share, np.ones(len(options.battery))
-        least = np.full(len(options.battery), np.inf)
-        np.minimum.at(least, options.sensor, draw)
-        return draw / least[options.sensor], options.battery * SLACK / least
+            share = np.minimum(draw / problem.battery[problem.sensor], _HEAVIEST_DRAW)
+            return share, np.ones(len(problem.battery))
+        least = np.full(len(problem.battery), np.inf)
+        np.minimum.at(least, problem.sensor, draw)
+        return draw / least[problem.sensor], problem.battery * SLACK / least
 
     def check_size(self) -> None:
-        options = self.options
-        items = len(options.power) + len(options.battery) + len(options.demand)
-        per_slot = 400 + len(options.targets) + 12 * (items + len(options.links))
+        problem = self.problem
+        items = len(problem.power) + len(problem.battery) + len(problem.demand)
+        per_slot = 400 + len(problem.targets) + 12 * (items + len(problem.links))
         size = per_slot * self.slot_count * (1 if self.rounds else 2)
         if size > MAX_SIZE:
             raise UnsupportedError(
                 f"the integer program would have {self.slot_count:,} slots of "
-                f"{len(options.power):,} (sensor, level) pairs, which is too large to build: "
+                f"{len(problem.power):,} (sensor, level) pairs, which is too large to build: "
                 "use the method colgen"
             )
 
 
 def usable_options(
-    options: Options, round_length: float | None, plain: bool = False
-) -> tuple[Options, Indices]:
+    problem: Problem, round_length: float | None, plain: bool = False
+) -> tuple[Problem, Indices]:
     """The options worth a variable, and their indices. `plain` keeps the dominated ones too."""
-    kept = (affordable_options if plain else useful_options)(options, round_length)
-    return keep_options(options, kept), indices(np.flatnonzero(kept))
+    kept = (affordable_options if plain else useful_options)(problem, round_length)
+    return keep_options(problem, kept), indices(np.flatnonzero(kept))

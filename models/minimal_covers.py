@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import UnsupportedError
-from wsnlife.core.options import Options, sensor_options, watchers_of
-from wsnlife.models.rules import Selection
+from wsnlife.covers.problem import Problem, sensor_options, watchers_of
+from wsnlife.covers.selection import Selection
 
 MAX_STEPS = 300_000
 MAX_ENTRIES = 500_000
@@ -17,9 +17,9 @@ _PROBES = 30
 _DEEPEST = 400
 
 
-def minimal_covers(options: Options, deadline: Deadline) -> tuple[list[Indices], bool]:
+def minimal_covers(problem: Problem, deadline: Deadline) -> tuple[list[Indices], bool]:
     """The covers, and whether the list is complete. Refuses where there are too many."""
-    search = _Search(options)
+    search = _Search(problem)
     _check(search.estimated_steps() <= MAX_STEPS)
     covers: list[Indices] = []
     entries = 0
@@ -41,10 +41,10 @@ def _check(is_small: bool) -> None:
 class _Search:
     """A tree in which each branch takes one candidate option and closes the earlier ones."""
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
-        self.selection = Selection(options)
-        self.watchers = [watchers_of(options, at).tolist() for at in range(len(options.demand))]
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.selection = Selection(problem)
+        self.watchers = [watchers_of(problem, at).tolist() for at in range(len(problem.demand))]
 
     def walk(self, closed: frozenset[int], depth: int = 0) -> Iterator[bool]:
         """Visit each node, and say whether the selection is a cover there."""
@@ -82,11 +82,11 @@ class _Search:
     def branches(self, closed: frozenset[int]) -> tuple[list[int], bool]:
         """The options of which a cover must take one, and whether it may instead take none."""
         selection = self.selection
-        if not self.options.has_radio and self._has_idle_sensor():
+        if not self.problem.has_radio and self._has_idle_sensor():
             return [], False
         if selection.watches_enough:
             return self._relays(closed), False
-        spare = len(self.watchers) - self.options.required
+        spare = len(self.watchers) - self.problem.required
         fewest: list[int] = []
         for watchers, lacking in zip(self.watchers, selection.lacking, strict=True):
             if lacking > 0:
@@ -120,6 +120,6 @@ class _Search:
         return [
             option
             for sensor in sorted(border - {selection.base})
-            for option in sensor_options(self.options, sensor)
+            for option in sensor_options(self.problem, sensor)
             if option not in closed
         ]

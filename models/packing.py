@@ -9,11 +9,11 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.options import Options
-from wsnlife.core.rounds import SLACK, whole_rounds
-from wsnlife.models.greedy import NO_PLAN, Plan, payable
-from wsnlife.models.highs import solve_with_highs
+from wsnlife.covers.greedy_schedule import NO_PLAN, Plan, payable
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import SLACK, whole_rounds
 from wsnlife.models.layout import CONTINUOUS_WEIGHT
+from wsnlife.models.pyomo_highs import solve_with_highs
 
 
 class Packing(NamedTuple):
@@ -26,31 +26,31 @@ class Packing(NamedTuple):
 
 
 def build_packing(
-    options: Options, covers: Sequence[Indices], round_length: float | None
+    problem: Problem, covers: Sequence[Indices], round_length: float | None
 ) -> tuple[Any, Floats, float]:
     """The model, the time that 1 stands for in each `run`, and likewise in the objective.
 
     In rounds a variable counts rounds. In continuous time it is a share of the longest that its
     cover could run, so that coefficients are at most 1 whatever the batteries.
     """
-    longest = _longest_runs(options, covers)
+    longest = _longest_runs(problem, covers)
     model = pyo.ConcreteModel(name="lifetime")
     numbers = range(1, len(covers) + 1)
     if round_length is None:
         # The batteries keep each share within 1. A limit that binds would take their duals.
         model.run = pyo.Var(numbers, bounds=(0, 2))
         units, worth = longest, float(longest.max()) / CONTINUOUS_WEIGHT
-        scale, allowance = options.battery, np.ones(len(options.battery))
+        scale, allowance = problem.battery, np.ones(len(problem.battery))
     else:
         most = whole_rounds(longest, round_length).tolist()
         model.run = pyo.Var(numbers, within=pyo.Integers, bounds=lambda _, at: (0, most[at - 1]))
         units, worth = np.full(len(covers), round_length), round_length
-        scale = np.full(len(options.battery), np.inf)
-        np.minimum.at(scale, options.sensor, options.power * round_length)
-        allowance = options.battery * SLACK / scale
+        scale = np.full(len(problem.battery), np.inf)
+        np.minimum.at(scale, problem.sensor, problem.power * round_length)
+        allowance = problem.battery * SLACK / scale
     draws: dict[int, list[Any]] = {}
-    rate = (options.power / scale[options.sensor]).tolist()
-    owner = (options.sensor + 1).tolist()
+    rate = (problem.power / scale[problem.sensor]).tolist()
+    owner = (problem.sensor + 1).tolist()
     runs = list(zip(units.tolist(), model.run.values(), strict=True))
     for cover, (unit, run) in zip(covers, runs, strict=True):
         for option in cover.tolist():
@@ -64,7 +64,7 @@ def build_packing(
 
 
 def pack(
-    options: Options,
+    problem: Problem,
     covers: Sequence[Indices],
     round_length: float | None,
     deadline: Deadline,
@@ -73,7 +73,7 @@ def pack(
     """The best schedule of these covers. No option may belong to an empty battery."""
     if not covers:
         return Packing(NO_PLAN, 0.0, None, True)
-    model, units, worth = build_packing(options, covers, round_length)
+    model, units, worth = build_packing(problem, covers, round_length)
     answer = solve_with_highs(model, deadline, gap=gap)
     wanted = np.full(len(covers), math.inf)
     if answer.has_solution:
@@ -82,24 +82,24 @@ def pack(
     if round_length is not None:
         bound = float(np.floor(answer.bound + 1e-6)) * round_length
     elif answer.finished:
-        prices = np.zeros(len(options.battery))
+        prices = np.zeros(len(problem.battery))
         for number, row in model.battery.items():
-            prices[number - 1] = answer.duals[row] * worth / options.battery[number - 1]
-        _price_every_cover(options, covers, prices)
-        bound = float(options.battery @ prices)
-    return Packing(payable(options, covers, wanted, round_length), bound, prices, answer.finished)
+            prices[number - 1] = answer.duals[row] * worth / problem.battery[number - 1]
+        _price_every_cover(problem, covers, prices)
+        bound = float(problem.battery @ prices)
+    return Packing(payable(problem, covers, wanted, round_length), bound, prices, answer.finished)
 
 
-def _longest_runs(options: Options, covers: Sequence[Indices]) -> Floats:
-    lasts = options.battery[options.sensor] / options.power
+def _longest_runs(problem: Problem, covers: Sequence[Indices]) -> Floats:
+    lasts = problem.battery[problem.sensor] / problem.power
     return np.array([lasts[cover].min() for cover in covers])
 
 
-def _price_every_cover(options: Options, covers: Sequence[Indices], prices: Floats) -> None:
+def _price_every_cover(problem: Problem, covers: Sequence[Indices], prices: Floats) -> None:
     """Make up, on its weakest sensor, whatever the solver's tolerance left a cover short of 1."""
-    lasts = options.battery[options.sensor] / options.power
+    lasts = problem.battery[problem.sensor] / problem.power
     for cover in covers:
-        short = 1 - prices[options.sensor[cover]] @ options.power[cover]
+        short = 1 - prices[problem.sensor[cover]] @ problem.power[cover]
         if short > 1e-13:
             weakest = cover[np.argmin(lasts[cover])]
-            prices[options.sensor[weakest]] += short / options.power[weakest]
+            prices[problem.sensor[weakest]] += short / problem.power[weakest]

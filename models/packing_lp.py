@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from wsnlife.core.parameters import parameter
-from wsnlife.core.task import Outcome, Task
-from wsnlife.models.greedy import payable
+from wsnlife.covers.greedy_schedule import payable
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.models.layout import usable_options
 from wsnlife.models.minimal_covers import minimal_covers
 from wsnlife.models.packing import pack
@@ -26,15 +26,15 @@ class Parameters:
 def run(task: Task, parameters: Parameters) -> Outcome:
     step = task.whole_round
     if parameters.pool:
-        options, original, covers = pool_covers(task.instance, task.options, parameters.pool, step)
+        problem, original, covers = pool_covers(task.instance, task.problem, parameters.pool, step)
     else:
-        options, original = usable_options(task.options, step)
-        covers, is_complete = minimal_covers(options, task.deadline)
+        problem, original = usable_options(task.problem, step)
+        covers, is_complete = minimal_covers(problem, task.deadline)
         if not is_complete:
-            covers, durations = payable(options, covers, [math.inf] * len(covers), step)
+            covers, durations = payable(problem, covers, [math.inf] * len(covers), step)
             found = [original[cover] for cover in covers]
             return Outcome(covers=found, durations=durations, cut_short=True)
-    packing = pack(options, covers, step, task.deadline, task.gap)
+    packing = pack(problem, covers, step, task.deadline, task.gap)
     return Outcome(
         covers=[original[cover] for cover in packing.plan.covers],
         durations=packing.plan.durations,

@@ -10,12 +10,12 @@ import numpy as np
 
 from wsnlife.core import limits
 from wsnlife.core.arrays import Indices, indices
-from wsnlife.core.dominance import affordable_options
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.core.options import Options, keep_options
 from wsnlife.core.schedule import Slot
-from wsnlife.models.rules import Selection
+from wsnlife.covers.dominance import affordable_options
+from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.selection import Selection
 
 
 def plain_item(item: Any) -> str | dict[str, Any]:
@@ -31,13 +31,13 @@ def plain_item(item: Any) -> str | dict[str, Any]:
 
 
 def pool_covers(
-    instance: Instance, options: Options, pool: Iterable[Any], round_length: float | None
-) -> tuple[Options, Indices, list[Indices]]:
-    """The affordable options, their indices in `options`, and the distinct covers made of them."""
-    ids = [instance.sensors[at].id for at in options.sensor]
-    option_of = {key: at for at, key in enumerate(zip(ids, options.level.tolist(), strict=True))}
-    kept = affordable_options(options, round_length)
-    selection = Selection(options)
+    instance: Instance, problem: Problem, pool: Iterable[Any], round_length: float | None
+) -> tuple[Problem, Indices, list[Indices]]:
+    """The affordable options, their indices in `problem`, and the distinct covers made of them."""
+    ids = [instance.sensors[at].id for at in problem.sensor]
+    option_of = {key: at for at, key in enumerate(zip(ids, problem.level.tolist(), strict=True))}
+    kept = affordable_options(problem, round_length)
+    selection = Selection(problem)
     covers: dict[tuple[int, ...], None] = {}
     named = (cover for item in map(plain_item, pool) for cover in _covers_in(item))
     for number, active in enumerate(named, start=1):
@@ -53,7 +53,7 @@ def pool_covers(
             covers[tuple(cover)] = None
     original = indices(np.flatnonzero(kept))
     renumbered = [indices(np.searchsorted(original, cover)) for cover in covers]
-    return keep_options(options, kept), original, renumbered
+    return keep_options(problem, kept), original, renumbered
 
 
 def _covers_in(item: str | dict[str, Any]) -> list[dict[str, Any]]:

@@ -10,8 +10,8 @@ import numpy as np
 import pulp
 
 from wsnlife.core.arrays import indices
-from wsnlife.core.options import neighbours_of, sensor_options, watchers_of
-from wsnlife.models.greedy import Plan
+from wsnlife.covers.greedy_schedule import Plan
+from wsnlife.covers.problem import neighbours_of, sensor_options, watchers_of
 from wsnlife.models.layout import Layout
 
 
@@ -21,11 +21,11 @@ class PulpProgram:
     def __init__(self, layout: Layout, reached: float) -> None:
         """`reached` is a lifetime known to exist, whose rounds are certain to be used."""
         self._certain = round(reached / layout.unit) if layout.rounds else 0
-        self.layout, self.options = layout, layout.options
-        self.problem = pulp.LpProblem("lifetime", pulp.LpMaximize)
+        self.layout, self.problem = layout, layout.problem
+        self.lp = pulp.LpProblem("lifetime", pulp.LpMaximize)
         self._own = {
-            sensor: sensor_options(self.options, sensor)
-            for sensor in sorted(set(self.options.sensor.tolist()))
+            sensor: sensor_options(self.problem, sensor)
+            for sensor in sorted(set(self.problem.sensor.tolist()))
         }
         self._draw, self._allowance = (figures.tolist() for figures in layout.energy())
         self._picks: list[list[Any]] = []
@@ -38,13 +38,13 @@ class PulpProgram:
         used = self._variable("used", 1, True)
         picks = [self._variable("pick", 1, True) for _ in self._draw]
         awake = self._add_sensing(picks, used, is_whole=True)
-        if self.options.has_radio:
+        if self.problem.has_radio:
             self._add_routing(awake, used)
         length, spent = (used, picks) if self.layout.rounds else self._add_timing(picks)
         if len(self._used) < self._certain:
             used.lowBound = 1
         elif self.layout.rounds and self._used:
-            self.problem += used <= self._used[-1]
+            self.lp += used <= self._used[-1]
         self._used.append(used)
         self._picks.append(picks)
         self._lengths.append(length)
@@ -54,13 +54,13 @@ class PulpProgram:
         for slot, (sensor, own) in enumerate(self._own.items()):
             terms = [(spent[at], self._draw[at]) for spent in self._spent for at in own]
             drawn = pulp.LpAffineExpression(terms)
-            self.problem += drawn <= self._allowance[sensor]
+            self.lp += drawn <= self._allowance[sensor]
             if not self.layout.rounds:
                 # A basic schedule's covers each have a sensor of their own that ends empty.
-                self.problem += drawn >= self._used[slot]
-                self.problem += _total(self._picks[slot], own) == self._used[slot]
-                self.problem += _total(self._spent[slot], own) == self._lengths[slot]
-        self.problem.setObjective(self.layout.weight * pulp.lpSum(self._lengths))
+                self.lp += drawn >= self._used[slot]
+                self.lp += _total(self._picks[slot], own) == self._used[slot]
+                self.lp += _total(self._spent[slot], own) == self._lengths[slot]
+        self.lp.setObjective(self.layout.weight * pulp.lpSum(self._lengths))
 
     def schedule(self) -> Plan:
         covers = [
@@ -73,52 +73,52 @@ class PulpProgram:
     def _variable(self, stem: str, high: float, is_whole: bool = False) -> Any:
         self.variable_count += 1
         kind = pulp.LpInteger if is_whole else pulp.LpContinuous
-        return self.problem.add_variable(f"{stem}_{self.variable_count}", 0, high, kind)
+        return self.lp.add_variable(f"{stem}_{self.variable_count}", 0, high, kind)
 
     def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
         """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""
-        options = self.options
+        problem = self.problem
         awake = {sensor: _total(amounts, own) for sensor, own in self._own.items()}
         for amount in awake.values():
-            self.problem += amount <= whole
-        spare = len(options.demand) - options.required
-        missed = [self._variable("missed", 1, is_whole) if spare else 0 for _ in options.demand]
-        for target, demand in enumerate(options.demand.tolist()):
-            watching = _total(amounts, watchers_of(options, target).tolist())
-            self.problem += watching >= demand * (whole - missed[target])
+            self.lp += amount <= whole
+        spare = len(problem.demand) - problem.required
+        missed = [self._variable("missed", 1, is_whole) if spare else 0 for _ in problem.demand]
+        for target, demand in enumerate(problem.demand.tolist()):
+            watching = _total(amounts, watchers_of(problem, target).tolist())
+            self.lp += watching >= demand * (whole - missed[target])
         if spare:
-            self.problem += pulp.lpSum(missed) <= spare * whole
+            self.lp += pulp.lpSum(missed) <= spare * whole
         return awake
 
     def _add_routing(self, awake: dict[int, Any], used: Any) -> None:
-        options, capacity = self.options, len(awake)
+        problem, capacity = self.problem, len(awake)
         surplus = {sensor: amount.copy() for sensor, amount in awake.items()}
         for sensor in awake:
-            for other in neighbours_of(options, sensor).tolist():
+            for other in neighbours_of(problem, sensor).tolist():
                 if other in awake:
                     sent = self._variable("sent", capacity)
-                    self.problem += sent <= capacity * awake[sensor]
+                    self.lp += sent <= capacity * awake[sensor]
                     surplus[sensor] -= sent
                     surplus[other] += sent
-        base = len(options.battery)
-        if options.has_base:
-            sinks = {at: awake[at] for at in neighbours_of(options, base).tolist() if at in awake}
+        base = len(problem.battery)
+        if problem.has_base:
+            sinks = {at: awake[at] for at in neighbours_of(problem, base).tolist() if at in awake}
         else:
             sinks = {sensor: self._variable("sink", 1, True) for sensor in awake}
-            self.problem += pulp.lpSum(sinks.values()) == used
+            self.lp += pulp.lpSum(sinks.values()) == used
             for sensor, is_sink in sinks.items():
-                self.problem += is_sink <= awake[sensor]
+                self.lp += is_sink <= awake[sensor]
         for sensor, kept in surplus.items():
-            self.problem += kept <= capacity * sinks.get(sensor, 0)
+            self.lp += kept <= capacity * sinks.get(sensor, 0)
 
     def _add_timing(self, picks: list[Any]) -> tuple[Any, list[Any]]:
         """The slot's length, and its product with each pick."""
         length = self._variable("length", 1)
         spent = [self._variable("spent", 1) for _ in picks]
         for time, pick, draw in zip(spent, picks, self._draw, strict=True):
-            self.problem += time <= min(1, 1 / draw) * pick
+            self.lp += time <= min(1, 1 / draw) * pick
         for sensor, time in self._add_sensing(spent, length, is_whole=False).items():
-            self.problem += time >= length - 1 + _total(picks, self._own[sensor])
+            self.lp += time >= length - 1 + _total(picks, self._own[sensor])
         return length, spent
 
 

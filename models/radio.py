@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
-from wsnlife.core.options import Options, keep_options, watchers_of
-from wsnlife.core.reachability import radio_parts
-from wsnlife.core.routing import next_hops
+from wsnlife.covers.problem import Problem, keep_options, watchers_of
+from wsnlife.covers.reachability import radio_parts
+from wsnlife.covers.routing import next_hops
 
 
 class Network(NamedTuple):
@@ -24,19 +24,19 @@ class Network(NamedTuple):
     has_base: bool
 
 
-def network_of(options: Options, is_free: Flags | None = None) -> Network | None:
+def network_of(problem: Problem, is_free: Flags | None = None) -> Network | None:
     """None without a radio. Linked sensors that cost nothing, by `is_free`, become one node."""
-    if not options.has_radio:
+    if not problem.has_radio:
         return None
-    base = len(options.battery)
+    base = len(problem.battery)
     node_of = np.append(np.arange(1, base + 1), 0)
     if is_free is not None:
-        part = radio_parts(keep_options(options, is_free[options.sensor]))
+        part = radio_parts(keep_options(problem, is_free[problem.sensor]))
         first = np.full(base + 1, base + 1)
         np.minimum.at(first, part, node_of)
         node_of = first[part]
-    is_alive = np.append(np.diff(options.option_start) > 0, options.has_base)
-    tails, heads = row_of_entries(options.link_start), options.links
+    is_alive = np.append(np.diff(problem.option_start) > 0, problem.has_base)
+    tails, heads = row_of_entries(problem.link_start), problem.links
     kept = is_alive[tails] & is_alive[heads] & (node_of[tails] != node_of[heads])
     neighbours: dict[int, list[int]] = {node: [] for node in [0, *node_of[is_alive].tolist()]}
     arcs = np.column_stack((node_of[tails[kept]], node_of[heads[kept]]))
@@ -44,9 +44,9 @@ def network_of(options: Options, is_free: Flags | None = None) -> Network | None
         if head != 0:
             neighbours[tail].append(head)
     entries = neighbours.pop(0)
-    if not options.has_base:
-        entries = np.unique(node_of[_possible_roots(options)]).tolist()
-    return Network(node_of[:-1].tolist(), neighbours, entries, options.has_base)
+    if not problem.has_base:
+        entries = np.unique(node_of[_possible_roots(problem)]).tolist()
+    return Network(node_of[:-1].tolist(), neighbours, entries, problem.has_base)
 
 
 def add_connection(
@@ -112,12 +112,12 @@ def have_a_neighbour(block: Any, network: Network) -> None:
 
 
 def write_connection(
-    block: Any, options: Options, network: Network, awake: Indices, extent: float
+    block: Any, problem: Problem, network: Network, awake: Indices, extent: float
 ) -> None:
     """Route the flow along a tree of the awake sensors. Each must be a node of its own."""
     node_of = [*network.node_of, 0]
     root_first = sorted(awake.tolist(), key=lambda at: node_of[at] not in network.entries)
-    hops = next_hops(options, indices(root_first))
+    hops = next_hops(problem, indices(root_first))
     if not network.has_base:
         block.root[node_of[root_first[0]]].set_value(extent, skip_validation=True)
         hops = {root_first[0]: len(network.node_of), **hops}
@@ -128,9 +128,9 @@ def write_connection(
         block.flow[node_of[hop], node_of[sensor]].set_value(load[sensor], skip_validation=True)
 
 
-def _possible_roots(options: Options) -> Indices:
+def _possible_roots(problem: Problem) -> Indices:
     """Every cover holds a watcher of one of any `spare + 1` targets, so take the rarest."""
-    spare = len(options.demand) - options.required
-    rarest = np.argsort(np.diff(options.watcher_start), kind="stable")[: spare + 1]
-    watchers = np.concatenate([watchers_of(options, target) for target in rarest])
-    return indices(options.sensor[watchers])
+    spare = len(problem.demand) - problem.required
+    rarest = np.argsort(np.diff(problem.watcher_start), kind="stable")[: spare + 1]
+    watchers = np.concatenate([watchers_of(problem, target) for target in rarest])
+    return indices(problem.sensor[watchers])

@@ -8,13 +8,13 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.dominance import affordable_options
-from wsnlife.core.min_target import Bound
-from wsnlife.core.options import Options, keep_options
+from wsnlife.covers.dominance import affordable_options
+from wsnlife.covers.min_target import Bound
+from wsnlife.covers.problem import Problem, keep_options
 from wsnlife.models import constraints
-from wsnlife.models.highs import BRIEF, solve_with_highs
 from wsnlife.models.layout import Layout
 from wsnlife.models.program import build_program
+from wsnlife.models.pyomo_highs import BRIEF, solve_with_highs
 from wsnlife.models.radio import network_of
 
 
@@ -28,14 +28,14 @@ class Relaxation(NamedTuple):
 
 
 def relax(
-    options: Options, round_length: float, round_count: int, deadline: Deadline
+    problem: Problem, round_length: float, round_count: int, deadline: Deadline
 ) -> Relaxation | None:
     """Solve the LP relaxation as printed (section 4.1.2). None if the deadline passes first."""
-    kept = affordable_options(options, round_length)
+    kept = affordable_options(problem, round_length)
     awake = np.zeros((0, len(kept)))
     if round_count == 0:
         return Relaxation(np.zeros(0), awake, 0.0)
-    layout = Layout(keep_options(options, kept), True, round_count * round_length, round_length)
+    layout = Layout(keep_options(problem, kept), True, round_count * round_length, round_length)
     layout.check_size()
     model = build_program(layout, deadline, plain=True)
     if model is None:
@@ -52,22 +52,22 @@ def relax(
 
 def aggregated_bound(layout: Layout, deadline: Deadline) -> Bound:
     """Bound the lifetime by each option's total time alone. Its prices hold in continuous time."""
-    options = layout.options
+    problem = layout.problem
     # In continuous time the variables' limit must stay slack, or it would take the duals.
     most = layout.slot_count if layout.rounds else 2
     model = pyo.ConcreteModel()
     constraints.add_cover(
-        model, options, integral=layout.rounds, extent=(0, most), network=network_of(options)
+        model, problem, integral=layout.rounds, extent=(0, most), network=network_of(problem)
     )
     draw, allowance = layout.energy()
-    constraints.respect_batteries(model, options, [model], draw.tolist(), allowance.tolist())
+    constraints.respect_batteries(model, problem, [model], draw.tolist(), allowance.tolist())
     model.objective = pyo.Objective(expr=layout.weight * model.extent, sense=pyo.maximize)
     answer = solve_with_highs(model, deadline, settings=BRIEF)
     units = max(0.0, answer.bound / layout.weight)
     if layout.rounds and math.isfinite(units):
         units = math.floor(units + 1e-6)
-    prices = np.zeros(len(options.battery))
+    prices = np.zeros(len(problem.battery))
     for number, row in model.battery.items():
         worth = answer.duals.get(row, 0.0) / layout.weight * layout.unit
-        prices[number - 1] = worth / options.battery[number - 1]
+        prices[number - 1] = worth / problem.battery[number - 1]
     return Bound(units * layout.unit, prices)

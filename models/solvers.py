@@ -6,7 +6,7 @@ from typing import Any
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import suggestion
-from wsnlife.models.highs import Answer, sign_of, solve_with_highs
+from wsnlife.models.pyomo_highs import Answer, sign_of, solve_with_highs
 
 DEFAULT_SOLVER = "highs"
 

@@ -13,12 +13,12 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 MAY_IMPORT = {
     "core": set(),
-    "models": {"core"},
-    "heuristics": {"core"},
-    "colgen": {"core", "models", "heuristics"},
-    "toolkit": {"core", "models", "heuristics", "colgen"},
+    "covers": {"core"},
+    "models": {"core", "covers"},
+    "heuristics": {"core", "covers", "models"},
+    "colgen": {"core", "covers", "models"},
+    "toolkit": {"core", "covers", "models", "heuristics", "colgen"},
 }
-EXCEPTIONS = {("heuristics/lp_rounding.py", "models")}
 
 
 def imports(folder):
@@ -43,7 +43,7 @@ def test_a_folder_imports_only_those_below_it(folder):
     ours = {(file, folder_of(name)) for file, name in imports(folder) if name.startswith("wsnlife")}
     allowed = MAY_IMPORT[folder] | {folder}
     assert ours
-    assert {(file, used) for file, used in ours if used not in allowed} <= EXCEPTIONS
+    assert {(file, used) for file, used in ours if used not in allowed} == set()
 
 
 def test_every_library_imported_is_declared():

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from wsnlife.core.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
-    from wsnlife.catalogue import methods as methods
-    from wsnlife.comparison import compare as compare
+    from wsnlife.catalogue.listing import methods as methods
+    from wsnlife.catalogue.own import watched_targets as watched_targets
     from wsnlife.core.errors import InputError as InputError
     from wsnlife.core.errors import SolverError as SolverError
     from wsnlife.core.errors import UnsupportedError as UnsupportedError
@@ -23,24 +23,24 @@ if TYPE_CHECKING:
     from wsnlife.core.parts import Target as Target
     from wsnlife.core.result import Result as Result
     from wsnlife.core.schedule import Slot as Slot
-    from wsnlife.formats.exporting import export as export
     from wsnlife.formats.files import read as read
     from wsnlife.formats.files import read_result as read_result
     from wsnlife.formats.files import write as write
-    from wsnlife.formats.schemas import schema as schema
+    from wsnlife.formats.native.exporting import export as export
+    from wsnlife.formats.native.schemas import schema as schema
     from wsnlife.generators import generate as generate
-    from wsnlife.own_methods import watched_targets as watched_targets
-    from wsnlife.scoreboard import Comparison as Comparison
-    from wsnlife.scoreboard import ComparisonRow as ComparisonRow
-    from wsnlife.solving import solve as solve
+    from wsnlife.scoring.comparison import compare as compare
+    from wsnlife.scoring.scoreboard import Comparison as Comparison
+    from wsnlife.scoring.scoreboard import ComparisonRow as ComparisonRow
+    from wsnlife.solving.solve import solve as solve
     from wsnlife.study.results import StudyResults as StudyResults
     from wsnlife.study.results import read_bench as read_bench
     from wsnlife.study.running import bench as bench
-    from wsnlife.verification import verify as verify
+    from wsnlife.verification.verify import verify as verify
 
 _HOMES = {
-    "Comparison": "scoreboard",
-    "ComparisonRow": "scoreboard",
+    "Comparison": "scoring.scoreboard",
+    "ComparisonRow": "scoring.scoreboard",
     "InputError": "core.errors",
     "Instance": "core.instance",
     "Level": "core.parts",
@@ -53,17 +53,17 @@ _HOMES = {
     "UnsupportedError": "core.errors",
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
-    "compare": "comparison",
+    "compare": "scoring.comparison",
     "generate": "generators",
-    "methods": "catalogue",
+    "methods": "catalogue.listing",
     "read": "formats.files",
     "read_result": "formats.files",
-    "watched_targets": "own_methods",
+    "watched_targets": "catalogue.own",
     "write": "formats.files",
-    "export": "formats.exporting",
-    "schema": "formats.schemas",
-    "solve": "solving",
-    "verify": "verification",
+    "export": "formats.native.exporting",
+    "schema": "formats.native.schemas",
+    "solve": "solving.solve",
+    "verify": "verification.verify",
     "StudyResults": "study.results",
     "bench": "study.running",
     "read_bench": "study.results",

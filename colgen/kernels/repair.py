@@ -2,10 +2,10 @@
 
 from wsnlife.colgen.kernels.sweep import FULL, Slots, rebuild_slot, update_costs
 from wsnlife.core.arrays import Bits, Floats
-from wsnlife.core.jit import inlined, kernel, narrow
-from wsnlife.core.options import Options
-from wsnlife.heuristics.builders.chance import below
-from wsnlife.heuristics.builders.draft import Draft
+from wsnlife.covers.builders.partial_cover import PartialCover
+from wsnlife.covers.builders.random_numbers import below
+from wsnlife.covers.jit import inlined, kernel, narrow
+from wsnlife.covers.problem import Problem
 
 _SLOTS_TRIED = 4
 _NOBODY = -1
@@ -13,28 +13,28 @@ _NOBODY = -1
 
 @kernel
 def repair_overdrafts(
-    options: Options,
+    problem: Problem,
     slots: Slots,
     steps: int,
     steepness: float,
     weight: Floats,
     raises: Floats,
-    draft: Draft,
+    partial: PartialCover,
 ) -> None:
     """Take this many steps, or stop when no account is overdrawn. A fine grows by its `raises`."""
     count = len(slots.sizes)
     for _ in range(steps):
-        account = narrow(_overdrawn_account(slots.load, draft.random_state))
+        account = narrow(_overdrawn_account(slots.load, partial.random_state))
         if account == _NOBODY:
             return
         first, last = slots.account_start[account], slots.account_start[account + 1]
-        start, tries = below(draft.random_state, count), 0
+        start, tries = below(partial.random_state, count), 0
         for offset in range(count):
             slot, is_in_slot = narrow((start + offset) % count), False
             for place in range(slots.sizes[slot]):
                 is_in_slot |= first <= slots.rows[slot, place] < last
             if is_in_slot:
-                rebuild_slot(options, slots, slot, steepness, weight, 0.0, draft)
+                rebuild_slot(problem, slots, slot, steepness, weight, 0.0, partial)
                 tries += 1
                 if tries == _SLOTS_TRIED or slots.load[account] <= FULL:
                     break

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.colgen.kernels.improve import complete, improve, try_move
 from wsnlife.core.arrays import Flags, Floats, Indices
-from wsnlife.core.jit import inlined, kernel, narrow, subroutine
-from wsnlife.core.options import Options
-from wsnlife.heuristics.builders.draft import ASLEEP, Draft, clear, store_cover, wake
+from wsnlife.covers.builders.partial_cover import ASLEEP, PartialCover, clear, store_cover, wake
+from wsnlife.covers.builders.ruin_recreate import complete, improve, try_move
+from wsnlife.covers.jit import inlined, kernel, narrow, subroutine
+from wsnlife.covers.problem import Problem
 
 FULL = 1 + 1e-11
 """The highest load that fits a battery, with room for the rounding of many small steps."""
@@ -45,53 +45,53 @@ class Slots(NamedTuple):
 
 @kernel
 def sweep_slots(
-    options: Options,
+    problem: Problem,
     slots: Slots,
     visits: Indices,
     steepness: float,
     weight: Floats,
     effort: float,
-    draft: Draft,
+    partial: PartialCover,
 ) -> None:
     """Complete and improve the covers of these slots. One that cannot be completed is emptied."""
     for visit in range(len(visits)):
-        rebuild_slot(options, slots, visits[visit], steepness, weight, effort, draft)
+        rebuild_slot(problem, slots, visits[visit], steepness, weight, effort, partial)
 
 
 @subroutine
 def rebuild_slot(
-    options: Options,
+    problem: Problem,
     slots: Slots,
     slot: int,
     steepness: float,
     weight: Floats,
     effort: float,
-    draft: Draft,
+    partial: PartialCover,
 ) -> None:
     """Each overdrawn sensor of the slot gets a move, on top of those that `effort` pays for."""
     row, size, length = slots.rows[slot], slots.sizes[slot], slots.lengths[slot]
-    clear(options, draft)
+    clear(problem, partial)
     for place in range(size):
         option, account = row[place], slots.account[row[place]]
-        wake(options, draft, option)
+        wake(problem, partial, option)
         slots.load[account] -= length * slots.step[option]
         update_costs(slots, steepness, account)
         if slots.pinned[account]:
             slots.cost[option] = 0.0
-    is_cover = complete(options, slots.cost, weight, 0.1, draft)
+    is_cover = complete(problem, slots.cost, weight, 0.1, partial)
     if is_cover:
         for place in range(size):
-            sensor = options.sensor[row[place]]
-            option = draft.chosen[sensor]
+            sensor = problem.sensor[row[place]]
+            option = partial.chosen[sensor]
             if option == ASLEEP:
                 continue
             if slots.load[slots.account[option]] + length * slots.step[option] > FULL:
-                try_move(options, slots.cost, weight, draft, sensor)
-        improve(options, slots.cost, weight, draft, effort)
+                try_move(problem, slots.cost, weight, partial, sensor)
+        improve(problem, slots.cost, weight, partial, effort)
     for place in range(size):
         if slots.pinned[slots.account[row[place]]]:
             slots.cost[row[place]] = np.inf
-    slots.sizes[slot] = store_cover(draft, row) if is_cover else 0
+    slots.sizes[slot] = store_cover(partial, row) if is_cover else 0
     for place in range(slots.sizes[slot]):
         slots.load[slots.account[row[place]]] += length * slots.step[row[place]]
         update_costs(slots, steepness, slots.account[row[place]])

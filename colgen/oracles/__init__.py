@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.oracles import arsc, garg_konemann, hef
 from wsnlife.colgen.oracles.request import Request
+from wsnlife.covers.cover_list import Covers
 
 Oracle = Callable[[Request], Covers]
 

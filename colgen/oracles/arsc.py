@@ -1,7 +1,7 @@
 """Takes the most newly watched targets per priced extra energy, raising levels as it goes."""
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.oracles.request import Request
+from wsnlife.covers.cover_list import Covers
 
 
 def price(request: Request) -> Covers:

@@ -1,7 +1,7 @@
 """A burst of multiplicative-weight steps from the current prices: a batch of diverse covers."""
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.oracles.request import Request
+from wsnlife.covers.cover_list import Covers
 
 _EPSILON = 0.1
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.oracles.request import Request
 from wsnlife.core.arrays import indices
+from wsnlife.covers.cover_list import Covers
 
 
 def price(request: Request) -> Covers:

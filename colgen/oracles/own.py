@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.oracles.request import Request
-from wsnlife.colgen.reduction import Reduction
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.errors import SolverError, VerificationError
 from wsnlife.core.instance import Instance
-from wsnlife.core.options import Options, sensor_options, watched_by
 from wsnlife.core.parameters import function_name
-from wsnlife.core.task import Task
 from wsnlife.core.verifier import verify_cover
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.problem import Problem, sensor_options, watched_by
+from wsnlife.covers.reduction import Reduction
+from wsnlife.covers.task import Task
 
 OwnFunction = Callable[[Instance, dict[str, float]], Iterable[Mapping[str, int]]]
 
@@ -28,7 +28,7 @@ class OwnOracle:
         self._place = {sensor.id: at for at, sensor in enumerate(task.instance.sensors)}
 
     def __call__(self, request: Request) -> Covers:
-        battery = self._task.options.battery
+        battery = self._task.problem.battery
         # An empty battery can pay for nothing, so it is priced out of every cover.
         per_energy = np.divide(
             request.prices, battery, out=np.full(len(battery), np.inf), where=battery > 0
@@ -42,11 +42,11 @@ class OwnOracle:
             raise SolverError(
                 f"the oracle {name} raised {type(error).__name__}: {error}"
             ) from error
-        covers = [self._accepted(request.options, active) for active in offered]
+        covers = [self._accepted(request.problem, active) for active in offered]
         self.rejected += sum(cover is None for cover in covers)
         return Covers.of([cover for cover in covers if cover is not None])
 
-    def _accepted(self, options: Options, active: object) -> Indices | None:
+    def _accepted(self, problem: Problem, active: object) -> Indices | None:
         """The cover in the engine's options, where a dominated level becomes one that beats it."""
         if not isinstance(active, Mapping):
             return None
@@ -54,14 +54,14 @@ class OwnOracle:
             verify_cover(self._task.instance, active)
         except VerificationError:
             return None
-        written, cover = self._task.options, []
+        written, cover = self._task.problem, []
         for name, level in active.items():
             sensor = self._place[name]
             given = next(o for o in sensor_options(written, sensor) if written.level[o] == level)
             # The reduction kept a level that is as good as each affordable one, if it is of use.
             as_cheap = [
                 option
-                for option in sensor_options(options, sensor)
+                for option in sensor_options(problem, sensor)
                 if written.power[self._origin[option]] <= written.power[given]
             ]
             wanted = np.intersect1d(watched_by(written, given), self._kept_targets)
@@ -73,6 +73,6 @@ class OwnOracle:
             stand_in = next(able, None)
             if stand_in is not None:
                 cover.append(stand_in)
-            elif len(wanted) or options.has_radio:
+            elif len(wanted) or problem.has_radio:
                 return None
         return indices(cover)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers, blank_rows
 from wsnlife.colgen.guidance import fitted_shares, weights_of
-from wsnlife.colgen.kernels.sample import sample_covers
 from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Floats, Indices, indices
-from wsnlife.core.options import Options
-from wsnlife.heuristics.builders.draft import Draft
+from wsnlife.covers.builders.partial_cover import PartialCover
+from wsnlife.covers.builders.sample import sample_covers
+from wsnlife.covers.cover_list import Covers, blank_rows
+from wsnlife.covers.problem import Problem
 
 _COVERS_PER_ORACLE = 20
 
@@ -20,7 +20,7 @@ _COVERS_PER_ORACLE = 20
 class Request:
     """Find about `count` covers that are cheap under `prices`."""
 
-    options: Options
+    problem: Problem
     prices: Floats
     """By sensor, and all positive."""
     cost: Floats
@@ -32,24 +32,24 @@ class Request:
     count: int
     effort: float
     """Moves of local search for each sensor of a cover."""
-    draft: Draft
+    partial: PartialCover
 
     def sample(self, count: int, order: Indices | None = None, epsilon: float = 0.0) -> Covers:
         """Build covers with the shared builders: see `sample_covers`."""
-        return self._run(*blank_rows(self.options, max(1, count)), order, epsilon)
+        return self._run(*blank_rows(self.problem, max(1, count)), order, epsilon)
 
-    def complete(self, drafts: Sequence[Indices]) -> Covers:
+    def complete(self, partials: Sequence[Indices]) -> Covers:
         """Make minimal covers from sets of options with one for each sensor at most."""
-        sizes = indices([len(draft) for draft in drafts])
-        rows = np.zeros((len(drafts), len(self.options.battery)), dtype=np.int32)
-        for row, draft in zip(rows, drafts, strict=True):
-            row[: len(draft)] = draft
+        sizes = indices([len(partial) for partial in partials])
+        rows = np.zeros((len(partials), len(self.problem.battery)), dtype=np.int32)
+        for row, partial in zip(rows, partials, strict=True):
+            row[: len(partial)] = partial
         return self._run(rows, sizes, None, 0.0)
 
     def _run(self, rows: Indices, sizes: Indices, order: Indices | None, epsilon: float) -> Covers:
         first = indices([]) if order is None else order
         settings = self.cost.copy(), self.weight, first, epsilon, self.effort
-        sample_covers(self.options, *settings, self.draft, rows, sizes)
+        sample_covers(self.problem, *settings, self.partial, rows, sizes)
         return Covers.from_rows(rows, sizes)
 
 
@@ -63,14 +63,14 @@ def request_for(search: Search, toward_bound: float, floor: float, effort: float
     prices += floor * search.bound / len(prices) * np.exp(-4 * energy_left)
     cost = search.costs(prices)
     return Request(
-        options=search.options,
+        problem=search.problem,
         prices=prices,
         cost=cost,
-        weight=weights_of(fitted_shares(search.options, cost, search.shares)),
+        weight=weights_of(fitted_shares(search.problem, cost, search.shares)),
         energy_left=energy_left,
         count=_COVERS_PER_ORACLE,
         effort=effort,
-        draft=search.draft,
+        partial=search.partial,
     )
 
 

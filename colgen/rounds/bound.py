@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.rounds.program import RoundProgram
 from wsnlife.colgen.rounds.search import RoundSearch
 from wsnlife.colgen.search import Columns
 from wsnlife.core.arrays import Indices, indices
-from wsnlife.core.min_target import watch_times
+from wsnlife.covers.min_target import watch_times
+from wsnlife.covers.reduction import part_for_targets
 
 # HiGHS's tolerances cannot tell one round from the next among more than these.
 _MOST_ROUNDS = 1_000_000
@@ -56,18 +56,18 @@ class IntegerBound:
         """The scarce targets and their number, then the rest by where local search is stuck."""
         relaxed = self._rounds.relaxed
         priced = np.argsort(-relaxed.shares, kind="stable")[: np.count_nonzero(relaxed.shares)]
-        weakest = int(np.argmin(watch_times(relaxed.options, 1.0)))
+        weakest = int(np.argmin(watch_times(relaxed.problem, 1.0)))
         scarce = dict.fromkeys([*priced.tolist(), weakest])
         troubled = np.argsort(-self._rounds.trouble, kind="stable").tolist()
         ranked = indices(list(scarce | dict.fromkeys(troubled)))
         # Under partial coverage no target binds by itself, so none can be left out.
-        return ranked, len(ranked) if relaxed.options.required < len(ranked) else len(scarce)
+        return ranked, len(ranked) if relaxed.problem.required < len(ranked) else len(scarce)
 
     def _program(self, ranked: Indices, most_arcs: int) -> RoundProgram | None:
         targets = indices(np.sort(ranked))
-        part = part_for_targets(self._rounds.relaxed.options, targets)
-        if self._rounds.bound > _MOST_ROUNDS or not 0 < len(part.options.targets) <= _MOST_PAIRS:
+        part = part_for_targets(self._rounds.relaxed.problem, targets)
+        if self._rounds.bound > _MOST_ROUNDS or not 0 < len(part.problem.targets) <= _MOST_PAIRS:
             return None
         ranked = indices(np.searchsorted(targets, ranked))
-        is_partial = part.options.required < len(ranked)
+        is_partial = part.problem.required < len(ranked)
         return RoundProgram(self._rounds, part, ranked[: 0 if is_partial else None], most_arcs)

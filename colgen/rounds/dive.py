@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.rounds.search import RoundSearch, affordable_counts, residual
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats
-from wsnlife.core.min_target import min_target_bound
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.min_target import min_target_bound
 
 # A dive solves dozens of LPs, which only a small instance can afford.
 _MOST_PAIRS = 15_000
@@ -28,7 +28,7 @@ class DiveRounds:
         """Where the integer program has a sketch of the bound, local search is the better bet."""
         rounds, relaxed = self._rounds, self._rounds.relaxed
         self._turns += 1
-        if self._turns < 2 or len(relaxed.options.targets) > _MOST_PAIRS:
+        if self._turns < 2 or len(relaxed.problem.targets) > _MOST_PAIRS:
             return
         has_sketch = any(sketch.rounds >= rounds.bound for sketch in rounds.sketches)
         if has_sketch and self._turns < 3:
@@ -37,7 +37,7 @@ class DiveRounds:
             self._lengthen(relaxed, _FIRST_STEPS)
             yield {}
         fixed, counts = Covers.of(), np.zeros(0)
-        search, origin = relaxed, np.arange(len(relaxed.options.power))
+        search, origin = relaxed, np.arange(len(relaxed.problem.power))
         while len(search.covers) and not rounds.deadline.expired:
             running = search.covers.in_whole(origin)
             taken = self._to_fix(search)
@@ -47,10 +47,10 @@ class DiveRounds:
             pool = search.master.covers + search.covers
             pool = pool.in_whole(origin)
             search, origin = residual(relaxed, fixed, counts)
-            search.bound, search.prices = min_target_bound(search.options)
+            search.bound, search.prices = min_target_bound(search.problem)
             if search.bound < 1 - 1e-9:
                 break
-            search.add_covers(_within(pool, origin, len(relaxed.options.power)))
+            search.add_covers(_within(pool, origin, len(relaxed.problem.power)))
             self._lengthen(search, _LATER_STEPS)
         rounds.offer_schedule(fixed, counts)
         yield {}
@@ -61,7 +61,7 @@ class DiveRounds:
         order = -search.durations * (1 + 0.2 * search.random.random(len(counts)))
         if not counts.any():
             counts[np.argsort(order)[: 1 + int(_SHARE_ROUNDED_UP * search.lifetime)]] = 1
-        return affordable_counts(search.options, search.covers, counts, order)
+        return affordable_counts(search.problem, search.covers, counts, order)
 
 
 def _within(covers: Covers, kept: np.ndarray, option_count: int) -> Covers:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.rounds.search import RoundSearch, rounded_down
 from wsnlife.colgen.search import Columns
 from wsnlife.core.errors import UnsupportedError
-from wsnlife.core.options import Options
-from wsnlife.core.rounds import SLACK
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import SLACK
 
 # Local search nearly always gets there first, and the models take a while even to import.
 _TURNS_TO_WAIT = 2
@@ -39,10 +39,10 @@ class ExactRounds:
             return
 
     @property
-    def _options(self) -> Options:
+    def _options(self) -> Problem:
         """The models add the slack that the engine's batteries already hold."""
-        options = self._rounds.relaxed.options
-        return options._replace(battery=options.battery * (1 + 5e-12) / SLACK)
+        problem = self._rounds.relaxed.problem
+        return problem._replace(battery=problem.battery * (1 + 5e-12) / SLACK)
 
     def _pack_all_covers(self) -> None:
         from wsnlife.models.minimal_covers import minimal_covers
@@ -58,8 +58,8 @@ class ExactRounds:
 
     def _try_one_more_round(self, nodes: int) -> None:
         from wsnlife.models import program
-        from wsnlife.models.highs import solve_with_highs
         from wsnlife.models.layout import Layout
+        from wsnlife.models.pyomo_highs import solve_with_highs
 
         rounds, deadline = self._rounds, self._rounds.relaxed.deadline
         layout = Layout(self._options, rounds=True, ceiling=rounds.lifetime + 1)

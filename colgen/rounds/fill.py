@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsnlife.colgen.balancer import Balancer
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.guidance import fitted_shares
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch, residual
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats
+from wsnlife.covers.cover_list import Covers
 
 # Prices only steer toward thrifty covers here. The fines keep the batteries.
 _STEEPNESS = 1.0
@@ -83,7 +83,7 @@ class FillRounds:
 
     def _least_overdrawn(self, search: Search, sketch: Sketch) -> Covers:
         """Covers for the sketch's rounds that overdraw as little as the search can manage."""
-        options, (count, start, quotas) = search.options, sketch
+        problem, (count, start, quotas) = search.problem, sketch
         balancer = Balancer(search, np.ones(count), floor=0.3)
         if quotas is not None:
             balancer.set_quotas(quotas)
@@ -106,5 +106,5 @@ class FillRounds:
                 break
             slots.fine[:] = np.where(overdraft > 0, slots.fine + raises, slots.fine * _FORGIVING)
         dearness = (slots.price + slots.fine)[slots.account] * slots.step
-        self._rounds.trouble = fitted_shares(options, dearness, np.ones(len(options.demand)))
+        self._rounds.trouble = fitted_shares(problem, dearness, np.ones(len(problem.demand)))
         return best

@@ -8,37 +8,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.colgen.aggregated import Layout
 from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.program import Program
 from wsnlife.core.arrays import Floats, indices, row_of_entries, take_rows
-from wsnlife.core.options import Options, sensor_options, watched_by
+from wsnlife.covers.problem import Problem, sensor_options, watched_by
+from wsnlife.models.sparse.aggregated import Layout
+from wsnlife.models.sparse.program import Program
 
 _MOST_LISTED = 20_000
 _MOST_WAYS = 200_000
 
 
 class Menu(NamedTuple):
-    options: np.ndarray
+    problem: np.ndarray
     ways: np.ndarray
     """Rows of rounds by option."""
     picked: np.ndarray
     """The variable of each way."""
 
 
-def add_menus(program: Program, layout: Layout, options: Options) -> list[Menu]:
+def add_menus(program: Program, layout: Layout, problem: Problem) -> list[Menu]:
     """A sensor with too many ways gets no menu, and keeps just its energy row."""
-    most_ways = _MOST_WAYS // len(options.battery)
+    most_ways = _MOST_WAYS // len(problem.battery)
     listed: dict[tuple[bytes, bool], np.ndarray | None] = {}
     menus = []
-    for sensor in np.flatnonzero(np.diff(options.option_start) > 1).tolist():
-        own = np.array(sensor_options(options, sensor))
-        own = own[np.argsort(options.power[own])]
-        sets = [set(watched_by(options, option).tolist()) for option in own]
+    for sensor in np.flatnonzero(np.diff(problem.option_start) > 1).tolist():
+        own = np.array(sensor_options(problem, sensor))
+        own = own[np.argsort(problem.power[own])]
+        sets = [set(watched_by(problem, option).tolist()) for option in own]
         nests = all(map(set.issubset, sets, sets[1:]))
-        key = options.power[own].tobytes(), nests
+        key = problem.power[own].tobytes(), nests
         if key not in listed:
-            listed[key] = ways_to_spend(options.power[own], nests)
+            listed[key] = ways_to_spend(problem.power[own], nests)
         ways = listed[key]
         if ways is None or len(ways) > most_ways:
             continue
@@ -52,12 +52,12 @@ def add_menus(program: Program, layout: Layout, options: Options) -> list[Menu]:
     return menus
 
 
-def limit_rounds_by_level(program: Program, layout: Layout, options: Options) -> None:
+def limit_rounds_by_level(program: Program, layout: Layout, problem: Problem) -> None:
     """A sensor's rounds at a level or dearer ones are no more than fit at that level alone."""
-    own_start, own = take_rows(options.option_start, indices(layout.times), options.sensor)
+    own_start, own = take_rows(problem.option_start, indices(layout.times), problem.sensor)
     option = row_of_entries(own_start)
-    is_as_dear = options.power[own] >= options.power[option]
-    rows = program.constraints(len(options.power), most=np.floor(FULL / options.power))
+    is_as_dear = problem.power[own] >= problem.power[option]
+    rows = program.constraints(len(problem.power), most=np.floor(FULL / problem.power))
     program.put(rows[option[is_as_dear]], own[is_as_dear], 1.0)
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.colgen.aggregated import Layout
-from wsnlife.colgen.program import Program
 from wsnlife.core.arrays import Floats, Indices
-from wsnlife.core.options import Options, watchers_of
+from wsnlife.covers.problem import Problem, watchers_of
+from wsnlife.models.sparse.aggregated import Layout
+from wsnlife.models.sparse.program import Program
 
 _MOST_TARGETS = 24
 _START, _END = 0, 1
@@ -30,15 +30,15 @@ class Patterns(NamedTuple):
     """Rows of a state's number, a role, and the number of the state that this leads to."""
 
 
-def largest_patterns(options: Options, ranked: Indices, most_arcs: int) -> Patterns | None:
+def largest_patterns(problem: Problem, ranked: Indices, most_arcs: int) -> Patterns | None:
     """The patterns of as many of the first targets as fit in `most_arcs`."""
-    role = np.zeros(len(options.power), dtype=np.int64)
+    role = np.zeros(len(problem.power), dtype=np.int64)
     best = None
     for bit, target in enumerate(ranked[:_MOST_TARGETS].tolist()):
         role = role.copy()
-        role[watchers_of(options, target)] |= 1 << bit
+        role[watchers_of(problem, target)] |= 1 << bit
         arcs = _arcs(
-            np.unique(role).tolist(), options.demand[ranked[: bit + 1]].tolist(), most_arcs
+            np.unique(role).tolist(), problem.demand[ranked[: bit + 1]].tolist(), most_arcs
         )
         if not arcs:
             break

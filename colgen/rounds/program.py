@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from wsnlife.colgen import highs
-from wsnlife.colgen.aggregated import aggregated_program
-from wsnlife.colgen.covers import Covers
-from wsnlife.colgen.reduction import Part
 from wsnlife.colgen.rounds.menus import add_menus, limit_rounds_by_level
 from wsnlife.colgen.rounds.patterns import add_flow, largest_patterns, rounds_by_role
 from wsnlife.colgen.rounds.search import MOST_FREE_ROUNDS, RoundSearch, Sketch, rounded_down
 from wsnlife.colgen.rounds.sketch import deal_rounds
 from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.reduction import Part
+from wsnlife.models import highs
+from wsnlife.models.sparse.aggregated import aggregated_program
 
 _NEARLY = 1e-6
 _MOST_RETREATS = 30
@@ -22,11 +22,11 @@ class RoundProgram:
     def __init__(self, rounds: RoundSearch, part: Part, exact: Indices, most_arcs: int) -> None:
         """The first of the `exact` targets, as many as fit, get patterns."""
         self._rounds, self._part = rounds, part
-        options = part.options
-        self._program, self._layout = program, layout = aggregated_program(options, 1.0, whole=True)
-        limit_rounds_by_level(program, layout, options)
-        self._menus = add_menus(program, layout, options)
-        self._patterns = largest_patterns(options, exact, most_arcs)
+        problem = part.problem
+        self._program, self._layout = program, layout = aggregated_program(problem, 1.0, whole=True)
+        limit_rounds_by_level(program, layout, problem)
+        self._menus = add_menus(program, layout, problem)
+        self._patterns = largest_patterns(problem, exact, most_arcs)
         self._flow = None if self._patterns is None else add_flow(program, layout, self._patterns)
         self._relaxation = program.load(highs.new_solver(), relaxed=True)
         self._ceiling = np.inf
@@ -102,10 +102,10 @@ class RoundProgram:
             needing = rounds_by_role(self._patterns, values[self._flow], count)
         counts, quotas = np.round(values[self._layout.times]), np.full(len(part.origin), np.nan)
         for menu in self._menus:
-            counts[menu.options] = quotas[menu.options] = menu.ways[np.argmax(values[menu.picked])]
-        dealt = deal_rounds(part.options, indices(counts), count, role, needing)
+            counts[menu.problem] = quotas[menu.problem] = menu.ways[np.argmax(values[menu.picked])]
+        dealt = deal_rounds(part.problem, indices(counts), count, role, needing)
         covers = Covers.of([part.origin[cover] for cover in dealt])
         # Quotas from a part would forbid the levels that only the other targets need.
-        is_whole = len(part.options.targets) == len(relaxed.options.targets)
-        is_whole &= len(part.origin) == len(relaxed.options.power)
+        is_whole = len(part.problem.targets) == len(relaxed.problem.targets)
+        is_whole &= len(part.origin) == len(relaxed.problem.power)
         self._rounds.sketches.append(Sketch(count, covers, quotas if is_whole else None))

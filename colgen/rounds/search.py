@@ -5,26 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.kernels.sweep import FULL
 from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Floats
-from wsnlife.core.options import Options, keep_options
 from wsnlife.core.result import relative_gap
-from wsnlife.core.rounds import SLACK, whole_rounds
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.rounds import SLACK, whole_rounds
 
 MOST_FREE_ROUNDS = 600
 """Local search moves about this many rounds. The rest keep the covers of the best schedule."""
 
 
-def counted_in_rounds(options: Options, round_length: float) -> Options:
+def counted_in_rounds(problem: Problem, round_length: float) -> Problem:
     """The same problem with a round as its unit of time, and batteries of 1."""
-    draw = options.power * round_length
-    battery = options.battery[options.sensor]
+    draw = problem.power * round_length
+    battery = problem.battery[problem.sensor]
     # What a sensor of one level cannot spend on a whole round is of no use to it.
-    has_one_level = np.diff(options.option_start)[options.sensor] == 1
+    has_one_level = np.diff(problem.option_start)[problem.sensor] == 1
     lasts = np.where(has_one_level, whole_rounds(battery / draw), battery * SLACK / draw)
-    return options._replace(power=1 / lasts, battery=np.ones(len(options.battery)))
+    return problem._replace(power=1 / lasts, battery=np.ones(len(problem.battery)))
 
 
 def rounded_down(bound: float) -> int:
@@ -51,7 +51,7 @@ class RoundSearch:
         self.lifetime = 0
         self.sketches: list[Sketch] = []
         """Those that local search has yet to try."""
-        self.trouble: Floats = np.zeros(len(relaxed.options.demand))
+        self.trouble: Floats = np.zeros(len(relaxed.problem.demand))
         """By target: how dear it was to watch when local search last gave up."""
         self._bound = bound
 
@@ -75,11 +75,11 @@ class RoundSearch:
         """Run each cover as often as asked and as the batteries allow; keep that if longer."""
         if counts.sum() <= self.lifetime:
             return
-        options = self.relaxed.options
-        is_overdrawn = covers.loads(options, counts) > FULL
+        problem = self.relaxed.problem
+        is_overdrawn = covers.loads(problem, counts) > FULL
         if is_overdrawn.any():
-            harm = covers.costs(is_overdrawn[options.sensor] * options.power)
-            counts = affordable_counts(options, covers, counts, harm)
+            harm = covers.costs(is_overdrawn[problem.sensor] * problem.power)
+            counts = affordable_counts(problem, covers, counts, harm)
         if counts.sum() > self.lifetime:
             self.covers, self.durations = covers.merged(counts)
             self.lifetime = int(counts.sum())
@@ -93,17 +93,17 @@ class RoundSearch:
             extra = relaxed.covers.take(running)
             wanted = np.concatenate((counts, np.ones(len(extra))))
             both = relaxed.covers + extra
-            fitted = affordable_counts(relaxed.options, both, wanted, np.arange(1.0, len(both) + 1))
+            fitted = affordable_counts(relaxed.problem, both, wanted, np.arange(1.0, len(both) + 1))
             self.offer_schedule(both, fitted)
 
 
-def affordable_counts(options: Options, covers: Covers, counts: Floats, harm: Floats) -> Floats:
+def affordable_counts(problem: Problem, covers: Covers, counts: Floats, harm: Floats) -> Floats:
     """Covers that do no harm run in full. The others follow, the least harmful first."""
     fitted = np.where(harm == 0, counts, 0.0)
-    left = FULL - covers.loads(options, fitted)
+    left = FULL - covers.loads(problem, fitted)
     rows = list(covers)
     for place in np.argsort(harm, kind="stable")[np.count_nonzero(harm == 0) :].tolist():
-        sensors, draw = options.sensor[rows[place]], options.power[rows[place]]
+        sensors, draw = problem.sensor[rows[place]], problem.power[rows[place]]
         fitted[place] = max(0, min(counts[place], math.floor((left[sensors] / draw).min())))
         left[sensors] -= fitted[place] * draw
     return fitted
@@ -111,12 +111,12 @@ def affordable_counts(options: Options, covers: Covers, counts: Floats, harm: Fl
 
 def residual(relaxed: Search, covers: Covers, counts: Floats) -> tuple[Search, np.ndarray]:
     """The problem that is left once these rounds have run, and its options' indices."""
-    options = relaxed.options
+    problem = relaxed.problem
     if not counts.any():
-        return relaxed, np.arange(len(options.power))
-    left = np.maximum(1 - covers.loads(options, counts), 0.0) + (FULL - 1) / 2
-    affordable = options.power <= left[options.sensor]
-    rest = keep_options(options, affordable)
+        return relaxed, np.arange(len(problem.power))
+    left = np.maximum(1 - covers.loads(problem, counts), 0.0) + (FULL - 1) / 2
+    affordable = problem.power <= left[problem.sensor]
+    rest = keep_options(problem, affordable)
     rest = rest._replace(power=rest.power / left[rest.sensor])
     search = Search(rest, int(relaxed.random.integers(2**32)), relaxed.deadline)
     search.prices, search.shares = relaxed.prices * left, relaxed.shares

@@ -5,24 +5,24 @@ from collections.abc import Mapping
 import numpy as np
 
 from wsnlife.core.arrays import Indices, indices
-from wsnlife.core.options import Options, watched_by
+from wsnlife.covers.problem import Problem, watched_by
 
 
 def deal_rounds(
-    options: Options,
+    problem: Problem,
     counts: Indices,
     round_count: int,
     role: np.ndarray,
     needing: Mapping[int, list[int]],
 ) -> list[Indices]:
     """An option goes first to the rounds that need its role, then to those that it helps most."""
-    lacking = np.tile(options.demand, (round_count, 1))
-    chosen = np.full((round_count, len(options.battery)), -1)
+    lacking = np.tile(problem.demand, (round_count, 1))
+    chosen = np.full((round_count, len(problem.battery)), -1)
     waiting = {kind: np.bincount(rounds, minlength=round_count) for kind, rounds in needing.items()}
     left = counts.copy()
 
     def place(option: int, rounds: np.ndarray, least_help: int) -> np.ndarray:
-        sensor, targets = options.sensor[option], watched_by(options, option)
+        sensor, targets = problem.sensor[option], watched_by(problem, option)
         helped = (lacking[np.ix_(rounds, targets)] > 0).sum(axis=1)
         helped[chosen[rounds, sensor] >= 0] = -1
         best = np.argsort(-helped, kind="stable")[: left[option]]
@@ -32,7 +32,7 @@ def deal_rounds(
         left[option] -= len(taken)
         return np.asarray(taken)
 
-    widest_first = np.argsort(-np.diff(options.target_start), kind="stable")
+    widest_first = np.argsort(-np.diff(problem.target_start), kind="stable")
     for option in widest_first[counts[widest_first] > 0].tolist():
         if role[option] in waiting:
             wanted = waiting[role[option]]

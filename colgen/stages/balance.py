@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wsnlife.colgen.balancer import Balancer, fitting_slot_count
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.search import Columns, Search
+from wsnlife.covers.cover_list import Covers
 
 # Up to this many (coverage pair, slot) visits, one greedy sweep is worth trying by itself.
 _QUICK_WORK = 3_000_000
@@ -32,7 +32,7 @@ class Balance:
         search = self._search
         count = 2 * int(np.count_nonzero(search.prices)) + 20
         is_first, self._is_first_turn = self._is_first_turn, False
-        if is_first and count * len(search.options.targets) <= _QUICK_WORK:
+        if is_first and count * len(search.problem.targets) <= _QUICK_WORK:
             balancer = Balancer.filling_bound(search, count, floor=0.15)
             balancer.sweep(steepness=4.0, effort=0.0)
             yield self._add(balancer, balancer.covers)

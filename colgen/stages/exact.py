@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from wsnlife.colgen.cheapest import Cheapest, cheapest_by_mip
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.dense import DenseSearches, is_dense
 from wsnlife.colgen.oracles.request import minimal_covers_from
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Floats
+from wsnlife.covers.cover_list import Covers
+from wsnlife.models.sparse.cheapest_cover import Cheapest, cheapest_by_mip
 
 # A search that has not ended by now has no structure to use, and the integer program may do better.
 _MOST_NODES = 200_000_000
@@ -34,14 +34,14 @@ class ExactPricing:
 
     def _cheapest(self, cost: Floats) -> Cheapest:
         search = self._search
-        if search.options.has_radio:
+        if search.problem.has_radio:
             from wsnlife.models.cheapest_cover import cheapest_cover
 
             cover, lower_bound = cheapest_cover(search.tightened, cost, search.deadline)
             return Cheapest([] if cover is None else [cover], lower_bound)
-        if is_dense(search.options):
-            found = DenseSearches(search.options, search.deadline).cheapest(cost, _MOST_NODES)
+        if is_dense(search.problem):
+            found = DenseSearches(search.problem, search.deadline).cheapest(cost, _MOST_NODES)
             helps = len(search.improving(Covers.of(found.covers))) > 0
             if found.lower_bound > 0 or helps or search.deadline.expired:
                 return found
-        return cheapest_by_mip(search.options, cost, search.deadline)
+        return cheapest_by_mip(search.problem, cost, search.deadline)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from wsnlife.colgen.balancer import Balancer, fitting_slot_count
-from wsnlife.colgen.covers import Covers
 from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.reduction import part_for_targets
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.reduction import part_for_targets
 
 # With fewer targets, the master over all of them is quick enough.
 LARGE_FIELD = 200
@@ -25,13 +25,13 @@ class ExtendBottleneck:
 
     def __init__(self, search: Search, solve_part: Callable[[Search], None]) -> None:
         self._search, self._solve_part = search, solve_part
-        options = search.options
-        self._is_scarce = np.zeros(len(options.demand), dtype=np.bool_)
-        self._overflowed = np.zeros(len(options.battery), dtype=np.bool_)
+        problem = search.problem
+        self._is_scarce = np.zeros(len(problem.demand), dtype=np.bool_)
+        self._overflowed = np.zeros(len(problem.battery), dtype=np.bool_)
         # A radio or partial coverage ties far-apart targets together.
-        is_local = not options.has_radio and options.required == len(options.demand)
-        is_sparse = len(options.targets) < 0.05 * len(options.power) * len(options.demand)
-        self._applies = is_local and is_sparse and len(options.demand) >= LARGE_FIELD
+        is_local = not problem.has_radio and problem.required == len(problem.demand)
+        is_sparse = len(problem.targets) < 0.05 * len(problem.power) * len(problem.demand)
+        self._applies = is_local and is_sparse and len(problem.demand) >= LARGE_FIELD
 
     def turn(self) -> Iterator[Columns]:
         self._is_scarce |= self._search.shares > 0
@@ -44,8 +44,8 @@ class ExtendBottleneck:
 
     def _solve_bottleneck(self) -> tuple[Covers, Floats]:
         search = self._search
-        part = part_for_targets(search.options, indices(np.flatnonzero(self._is_scarce)))
-        inner = Search(part.options, int(search.random.integers(2**32)), search.deadline)
+        part = part_for_targets(search.problem, indices(np.flatnonzero(self._is_scarce)))
+        inner = Search(part.problem, int(search.random.integers(2**32)), search.deadline)
         self._solve_part(inner)
         prices = np.zeros(len(search.prices))
         prices[part.sensors] = inner.prices
@@ -78,6 +78,6 @@ class ExtendBottleneck:
         return len(slots.sizes)
 
     def _add_targets_of(self, sensors: Flags) -> None:
-        options = self._search.options
-        sensor_of_pair = options.sensor[row_of_entries(options.target_start)]
-        self._is_scarce[options.targets[sensors[sensor_of_pair]]] = True
+        problem = self._search.problem
+        sensor_of_pair = problem.sensor[row_of_entries(problem.target_start)]
+        self._is_scarce[problem.targets[sensors[sensor_of_pair]]] = True

@@ -13,8 +13,8 @@ class FirstSchedule:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        options = search.options
-        self._count = 1 + WORK_PER_CALL // (1 + len(options.targets) + len(options.links))
+        problem = search.problem
+        self._count = 1 + WORK_PER_CALL // (1 + len(problem.targets) + len(problem.links))
 
     def turn(self) -> Iterator[Columns]:
         # A small instance gets a far better schedule from the next stages within milliseconds.

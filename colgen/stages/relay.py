@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wsnlife.colgen.aggregated import solve_aggregated, with_spare_energy
 from wsnlife.colgen.search import Columns, Search
 from wsnlife.colgen.separators import thin_separator
 from wsnlife.core.arrays import Floats, Indices
-from wsnlife.core.min_target import watch_times
-from wsnlife.core.options import with_targets
+from wsnlife.covers.min_target import watch_times
+from wsnlife.covers.problem import with_targets
+from wsnlife.models.sparse.aggregated import solve_aggregated, with_spare_energy
 
 _MOST_PAIRS = 100_000
 _SEPARATORS_PER_STEP = 30
@@ -21,10 +21,10 @@ class RelayBound:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        options = search.options
+        problem = search.problem
         # Under partial coverage a cover may leave a separator's target unwatched.
-        is_full = options.required == len(options.demand)
-        self._applies = is_full and len(options.targets) + len(options.links) <= _MOST_PAIRS
+        is_full = problem.required == len(problem.demand)
+        self._applies = is_full and len(problem.targets) + len(problem.links) <= _MOST_PAIRS
 
     def turn(self) -> Iterator[Columns]:
         search = self._search
@@ -43,14 +43,14 @@ class RelayBound:
             yield {}
 
     def _separators(self, times: Floats, lifetime: float) -> list[Indices]:
-        search, options = self._search, self._search.options
-        shares = with_spare_energy(options, times, lifetime, -options.power) / lifetime
-        anchor = int(np.argmin(watch_times(options)))
+        search, problem = self._search, self._search.problem
+        shares = with_spare_energy(problem, times, lifetime, -problem.power) / lifetime
+        anchor = int(np.argmin(watch_times(problem)))
         found: dict[bytes, Indices] = {}
-        for target in search.random.permutation(len(options.demand)).tolist():
+        for target in search.random.permutation(len(problem.demand)).tolist():
             if len(found) == _SEPARATORS_PER_STEP or search.deadline.expired:
                 break
-            separator = thin_separator(options, shares, target, anchor)
+            separator = thin_separator(problem, shares, target, anchor)
             if separator is not None and len(separator):
                 found[separator.tobytes()] = separator
         return list(found.values())

@@ -16,7 +16,7 @@ class SwapPricing:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._searches = DenseSearches(search.options, search.deadline)
+        self._searches = DenseSearches(search.problem, search.deadline)
         self._steps = 20
 
     def turn(self) -> Iterator[Columns]:

@@ -7,23 +7,23 @@ from hypothesis import given
 from support.brute_force import all_covers
 from support.strategies import seeded, tiny_instances
 from wsnlife import Instance
-from wsnlife.colgen.covers import Covers, blank_rows
-from wsnlife.colgen.kernels.sample import sample_covers
 from wsnlife.core.arrays import indices
-from wsnlife.core.flatten import flatten
-from wsnlife.heuristics.builders.draft import new_draft
+from wsnlife.covers.builders.partial_cover import new_partial_cover
+from wsnlife.covers.builders.sample import sample_covers
+from wsnlife.covers.cover_list import Covers, blank_rows
+from wsnlife.covers.flatten import flatten
 
 
 def build(instance, prices, order=(), epsilon=0.0, effort=0.0, count=1):
-    options = flatten(instance)
-    cost = np.asarray(prices, dtype=float)[options.sensor] * options.power
-    draft, (rows, sizes) = new_draft(options), blank_rows(options, count)
-    weight = np.zeros(len(options.demand))
-    sample_covers(options, cost, weight, indices(order), epsilon, effort, draft, rows, sizes)
-    for scratch in draft.gain, draft.worth, draft.marked, draft.is_neighbour:
+    problem = flatten(instance)
+    cost = np.asarray(prices, dtype=float)[problem.sensor] * problem.power
+    partial, (rows, sizes) = new_partial_cover(problem), blank_rows(problem, count)
+    weight = np.zeros(len(problem.demand))
+    sample_covers(problem, cost, weight, indices(order), epsilon, effort, partial, rows, sizes)
+    for scratch in partial.gain, partial.worth, partial.marked, partial.is_neighbour:
         assert not scratch.any()
     return [
-        {instance.sensors[options.sensor[at]].id: int(options.level[at]) for at in cover}
+        {instance.sensors[problem.sensor[at]].id: int(problem.level[at]) for at in cover}
         for cover in Covers.from_rows(rows, sizes)
     ]
 

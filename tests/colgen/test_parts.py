@@ -11,12 +11,7 @@ from support.strategies import seeded, tiny_instances
 from wsnlife import Instance
 from wsnlife.colgen.balancer import Balancer
 from wsnlife.colgen.basic import basic_durations
-from wsnlife.colgen.cheapest import cheapest_by_mip
-from wsnlife.colgen.covers import Covers
-from wsnlife.colgen.kernels.bitsets import by_rising_cost
-from wsnlife.colgen.kernels.branch import new_tree, search_tree
 from wsnlife.colgen.ordering import running_order, switches_between
-from wsnlife.colgen.reduction import reduced
 from wsnlife.colgen.rounds.fill import FillRounds
 from wsnlife.colgen.rounds.menus import ways_to_spend
 from wsnlife.colgen.rounds.patterns import largest_patterns
@@ -24,20 +19,25 @@ from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
 from wsnlife.colgen.search import Search
 from wsnlife.colgen.separators import thin_separator
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.dominance import needed_targets
-from wsnlife.core.flatten import flatten
-from wsnlife.core.options import watched_by
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.dense.bitsets import by_rising_cost
+from wsnlife.covers.dense.branch import new_tree, search_tree
+from wsnlife.covers.dominance import needed_targets
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.problem import watched_by
+from wsnlife.covers.reduction import reduced
+from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 
 
-def covers_as_options(instance, options):
-    pairs = zip(options.sensor.tolist(), options.level.tolist(), strict=True)
+def covers_as_options(instance, problem):
+    pairs = zip(problem.sensor.tolist(), problem.level.tolist(), strict=True)
     index = {(instance.sensors[at].id, level): option for option, (at, level) in enumerate(pairs)}
     return [sorted(index[setting] for setting in cover.items()) for cover in all_covers(instance)]
 
 
-def watcher_counts(options, chosen):
-    watched = [target for option in chosen for target in watched_by(options, option)]
-    return np.bincount(np.array(watched, dtype=int), minlength=len(options.demand))
+def watcher_counts(problem, chosen):
+    watched = [target for option in chosen for target in watched_by(problem, option)]
+    return np.bincount(np.array(watched, dtype=int), minlength=len(problem.demand))
 
 
 @pytest.mark.parametrize("nodes_per_call", [1, 100_000])
@@ -70,12 +70,12 @@ def test_branch_and_bound_lists_every_cheap_minimal_cover(
 @seeded(40)
 @given(tiny_instances(conditions=("demand", "partial"), max_sensors=5))
 def test_the_integer_program_finds_the_cheapest_cover(instance):
-    options = flatten(instance)
-    prices = np.random.default_rng(0).choice([0.0, 0.1, 0.17], len(options.battery))
-    cost = prices[options.sensor] * options.power
-    covers = covers_as_options(instance, options)
+    problem = flatten(instance)
+    prices = np.random.default_rng(0).choice([0.0, 0.1, 0.17], len(problem.battery))
+    cost = prices[problem.sensor] * problem.power
+    covers = covers_as_options(instance, problem)
     least = min((cost[cover].sum() for cover in covers), default=np.inf)
-    found = cheapest_by_mip(options, cost, Deadline())
+    found = cheapest_by_mip(problem, cost, Deadline())
     assert found.lower_bound == pytest.approx(least)
     assert all(sorted(cover) in covers for cover in found.covers)
     assert min((cost[cover].sum() for cover in found.covers), default=np.inf) == pytest.approx(
@@ -86,18 +86,18 @@ def test_the_integer_program_finds_the_cheapest_cover(instance):
 @seeded(80)
 @given(tiny_instances(conditions=("demand", "radio"), max_sensors=5).filter(lambda it: it.radio))
 def test_a_separator_meets_every_cover_and_is_thin(instance):
-    options = flatten(instance)
-    covers = covers_as_options(instance, options)
-    shares = np.random.default_rng(0).uniform(0, 0.4, len(options.power))
+    problem = flatten(instance)
+    covers = covers_as_options(instance, problem)
+    shares = np.random.default_rng(0).uniform(0, 0.4, len(problem.power))
     # An even blend of true covers runs every separator for the whole lifetime.
     blend = np.bincount(np.fromiter(chain(*covers), dtype=int), minlength=len(shares))
-    for target in range(len(options.demand)):
-        separator = thin_separator(options, shares, target, anchor=0)
+    for target in range(len(problem.demand)):
+        separator = thin_separator(problem, shares, target, anchor=0)
         if separator is not None:
             assert shares[separator].sum() < 1
             assert all(np.isin(cover, separator).any() for cover in covers)
         if covers:
-            assert thin_separator(options, blend / len(covers), target, anchor=0) is None
+            assert thin_separator(problem, blend / len(covers), target, anchor=0) is None
 
 
 def test_a_lone_relay_is_a_separator():
@@ -110,8 +110,8 @@ def test_a_lone_relay_is_a_separator():
 def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
     coverage = np.random.default_rng(seed).random((7, 4)) < 0.5
     coverage[:4] |= np.eye(4, dtype=bool)
-    options = flatten(Instance.from_coverage(coverage, demand=demand))
-    patterns = largest_patterns(options, np.arange(4, dtype=np.int32), most_arcs=10_000)
+    problem = flatten(Instance.from_coverage(coverage, demand=demand))
+    patterns = largest_patterns(problem, np.arange(4, dtype=np.int32), most_arcs=10_000)
     assert patterns.role.tolist() == (coverage @ [1, 2, 4, 8]).tolist()
 
     def has_path(state, roles):
@@ -123,7 +123,7 @@ def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
 
     arcs = patterns.arcs.tolist()
     for chosen in map(np.flatnonzero, product([0, 1], repeat=7)):
-        is_cover = (watcher_counts(options, chosen) >= options.demand).all()
+        is_cover = (watcher_counts(problem, chosen) >= problem.demand).all()
         assert has_path(0, patterns.role[chosen].tolist()) == is_cover
 
 
@@ -148,14 +148,14 @@ def test_some_way_to_spend_a_battery_matches_any_use_of_it(powers, battery, nest
 @pytest.mark.parametrize("seed", range(10))
 def test_basic_durations_last_no_less_with_few_covers(seed):
     random = np.random.default_rng(seed)
-    options = flatten(Instance.from_coverage(np.ones((8, 2, 1)), powers=[1, 1.7]))
+    problem = flatten(Instance.from_coverage(np.ones((8, 2, 1)), powers=[1, 1.7]))
     covers = Covers.of(
         [2 * random.permutation(8)[:3] + random.integers(2, size=3) for _ in range(30)]
     )
     durations = random.random(30)
-    durations /= covers.loads(options, durations).max()
-    basic = basic_durations(options, covers, durations, Deadline())
-    loads = covers.loads(options, basic)
+    durations /= covers.loads(problem, durations).max()
+    basic = basic_durations(problem, covers, durations, Deadline())
+    loads = covers.loads(problem, basic)
     assert basic.min() >= 0
     assert basic.sum() >= durations.sum()
     assert loads.max() <= 1 + 1e-9
@@ -165,12 +165,12 @@ def test_basic_durations_last_no_less_with_few_covers(seed):
 @seeded(100)
 @given(tiny_instances(conditions=("demand", "partial")))
 def test_only_implied_targets_are_dropped(instance):
-    options = flatten(instance)
-    kept, everything = needed_targets(options).tolist(), range(len(options.demand))
-    watchers = [set(row) for row in np.split(options.watchers, options.watcher_start[1:-1])]
+    problem = flatten(instance)
+    kept, everything = needed_targets(problem).tolist(), range(len(problem.demand))
+    watchers = [set(row) for row in np.split(problem.watchers, problem.watcher_start[1:-1])]
 
     def implies(one, other):
-        asks_no_less = options.demand[one] >= options.demand[other]
+        asks_no_less = problem.demand[one] >= problem.demand[other]
         return bool(watchers[one]) and watchers[one] <= watchers[other] and asks_no_less
 
     if "partial" in instance.conditions:
@@ -181,16 +181,16 @@ def test_only_implied_targets_are_dropped(instance):
 
 
 def test_the_running_order_finds_a_hidden_chain():
-    options = flatten(Instance.from_coverage(np.ones((12, 1))))
+    problem = flatten(Instance.from_coverage(np.ones((12, 1))))
     firsts = np.random.default_rng(0).permutation(9)
     covers = Covers.of([np.arange(first, first + 4) for first in firsts])
-    assert firsts[running_order(options, covers)].tolist() in ([*range(9)], [*range(8, -1, -1)])
+    assert firsts[running_order(problem, covers)].tolist() in ([*range(9)], [*range(8, -1, -1)])
 
 
 def test_a_change_of_level_is_one_switch():
-    options = flatten(Instance.from_coverage(np.ones((3, 2, 1)), powers=[1, 2]))
+    problem = flatten(Instance.from_coverage(np.ones((3, 2, 1)), powers=[1, 2]))
     covers = Covers.of([np.array([0, 2]), np.array([1, 2]), np.array([4])])
-    assert switches_between(options, covers).tolist() == [[0, 1, 3], [1, 0, 3], [3, 3, 0]]
+    assert switches_between(problem, covers).tolist() == [[0, 1, 3], [1, 0, 3], [3, 3, 0]]
 
 
 def test_local_search_can_start_from_a_cover_that_is_not_minimal():
@@ -204,14 +204,14 @@ def test_local_search_can_start_from_a_cover_that_is_not_minimal():
 @pytest.mark.parametrize(("to_base", "kept"), [([], [0, 1, 3]), ([(3, "base")], [3])])
 def test_sensors_that_are_cut_off_from_every_cover_are_dropped(to_base, kept):
     instance = Instance.from_coverage([[1, 0], [0, 1], [1, 0], [1, 1]])
-    options = flatten(instance.with_conditions(links=[(0, 1), *to_base]))
-    assert reduced(options).options.sensor.tolist() == kept
+    problem = flatten(instance.with_conditions(links=[(0, 1), *to_base]))
+    assert reduced(problem).problem.sensor.tolist() == kept
 
 
 @pytest.mark.parametrize(("battery", "reached"), [(100, 300), (1000, 1000)])
 def test_among_many_rounds_local_search_waits_for_the_relaxation(battery, reached):
-    options = flatten(Instance.from_coverage(np.ones((3, 1)), batteries=battery))
-    relaxed = Search(counted_in_rounds(options, 1.0), 0, Deadline())
+    problem = flatten(Instance.from_coverage(np.ones((3, 1)), batteries=battery))
+    relaxed = Search(counted_in_rounds(problem, 1.0), 0, Deadline())
     relaxed.offer_schedule(Covers.of([np.array([0])]), np.array([float(battery)]))
     rounds = RoundSearch(relaxed, bound=3 * battery)
     list(FillRounds(rounds).turn())

@@ -8,7 +8,7 @@ import pytest
 import wsnlife
 from wsnlife import Instance, Level, Sensor, Target
 from wsnlife.colgen.balancer import Balancer
-from wsnlife.energy import residual_energy
+from wsnlife.core.energy import residual_energy
 
 
 def stages(result):

@@ -8,10 +8,10 @@ from support.brute_force import cheapest_cover_cost, optimum
 from support.examples import EXAMPLES
 from support.strategies import seeded, tiny_instances
 from wsnlife import Instance
-from wsnlife.core.dominance import useful_options
-from wsnlife.core.flatten import flatten
-from wsnlife.core.min_target import min_target_bound
-from wsnlife.core.reachability import why_impossible
+from wsnlife.covers.dominance import useful_options
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import min_target_bound
+from wsnlife.covers.reachability import why_impossible
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda example: example.name)
@@ -28,22 +28,22 @@ def test_partial_coverage_outlives_the_weakest_target():
 @seeded(100)
 @given(tiny_instances(max_sensors=5))
 def test_bounds_and_explanations_hold_against_brute_force(instance):
-    options = flatten(instance)
+    problem = flatten(instance)
     for round_length in None, 0.7:
         best = optimum(instance, round_length is not None, round_length)
-        assert min_target_bound(options, round_length).value >= best * (1 - 1e-12)
-        assert best == 0 or why_impossible(instance, options, round_length) is None
-    value, prices = min_target_bound(options)
+        assert min_target_bound(problem, round_length).value >= best * (1 - 1e-12)
+        assert best == 0 or why_impossible(instance, problem, round_length) is None
+    value, prices = min_target_bound(problem)
     by_id = {sensor.id: price for sensor, price in zip(instance.sensors, prices, strict=True)}
-    assert options.battery @ prices == pytest.approx(value)
+    assert problem.battery @ prices == pytest.approx(value)
     assert cheapest_cover_cost(instance, by_id) >= 1 - 1e-12
 
 
 def test_dominated_and_unaffordable_levels_are_dropped():
     levels = [[1, 0], [1, 0], [0, 1], [1, 1], [0, 0]]
-    options = flatten(Instance.from_coverage([levels], powers=[1, 1, 3, 2, 0.5], batteries=1.5))
-    assert useful_options(options).tolist() == [True, False, False, True, False]
-    assert useful_options(options, 1.0).tolist() == [True, False, False, False, False]
+    problem = flatten(Instance.from_coverage([levels], powers=[1, 1, 3, 2, 0.5], batteries=1.5))
+    assert useful_options(problem).tolist() == [True, False, False, True, False]
+    assert useful_options(problem, 1.0).tolist() == [True, False, False, False, False]
 
 
 PAIR = Instance.from_coverage([[1, 0], [0, 1]])

@@ -7,8 +7,8 @@ import pytest
 
 from wsnlife import InputError, Instance, Level, Radio, Sensor, Target
 from wsnlife.core import limits
-from wsnlife.core.flatten import flatten
-from wsnlife.core.options import neighbours_of, watched_by
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.problem import neighbours_of, watched_by
 
 SENSOR = Sensor(id="s1", battery=1, levels=(Level(power=1, range=5),), x=0, y=0)
 TARGET = Target(id="t1", x=3, y=4)

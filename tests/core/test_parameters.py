@@ -7,7 +7,7 @@ import pytest
 from wsnlife import InputError
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.parameters import parameter, parse_parameters, recorded
-from wsnlife.core.rounds import whole_rounds
+from wsnlife.covers.rounds import whole_rounds
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import pytest
 
 import wsnlife
 from support.examples import CARDEI, LU
-from wsnlife import comparison
 from wsnlife.cli import main
 from wsnlife.cli.compare import _report
-from wsnlife.scoreboard import Run, score
+from wsnlife.scoring import comparison
+from wsnlife.scoring.scoreboard import Run, score
 
 
 def test_the_command_scores_every_method_that_applies(capsys):

@@ -10,10 +10,10 @@ import wsnlife
 from support.brute_force import optimum
 from support.examples import CARDEI, EXAMPLES, LU
 from support.strategies import tiny_instance
+from wsnlife.catalogue.table import METHODS
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.verifier import verify_result
-from wsnlife.heuristics import tally
-from wsnlife.method_table import METHODS
+from wsnlife.heuristics.shared import tally
 
 HEURISTICS = [name for name, method in METHODS.items() if not method.exact]
 QUICK = {"garg-konemann": {"epsilon": 0.4}}

@@ -8,10 +8,10 @@ import pytest
 
 import wsnlife
 from support.examples import CARDEI, KHAN, LU
+from wsnlife.catalogue.table import METHODS
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.flatten import flatten
-from wsnlife.heuristics.lp_by_rounds import split_into_rounds
-from wsnlife.method_table import METHODS
+from wsnlife.covers.flatten import flatten
+from wsnlife.heuristics.shared.lp_by_rounds import split_into_rounds
 
 
 def watching(*lists, targets=None, **arguments):
@@ -48,10 +48,10 @@ def test_lp_rounding(lp):
 
 
 def test_rounds_split_from_totals_are_a_solution_of_the_printed_lp():
-    options = flatten(CARDEI.instance)
+    problem = flatten(CARDEI.instance)
     # The totals of the paper's Figure 2, and a half of the round {s4 at level 2} less.
     totals = np.array([2, 1, 2, 1, 2, 1, 0, 1.5])
-    rounds = np.array(list(split_into_rounds(options, totals, 5.5, Deadline())))
+    rounds = np.array(list(split_into_rounds(problem, totals, 5.5, Deadline())))
     extents = np.array([1, 1, 1, 1, 1, 0.5])[:, None]
     watches = [[0, 0, 1], [1, 0, 1], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 1, 1], [1, 0, 1], [1] * 3]
     assert rounds.sum(axis=0) == pytest.approx(totals)

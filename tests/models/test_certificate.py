@@ -10,7 +10,7 @@ from support.brute_force import cheapest_cover_cost, optimum
 from support.examples import CARDEI
 from support.strategies import seeded, tiny_instances
 from wsnlife import VerificationError
-from wsnlife.certificate import verify_bound
+from wsnlife.verification.certificate import verify_bound
 
 
 @pytest.fixture(scope="module")

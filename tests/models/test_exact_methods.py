@@ -12,9 +12,9 @@ import wsnlife
 from support.brute_force import optimum
 from support.examples import CARDEI, EXAMPLES
 from support.strategies import seeded, tiny_instance, tiny_instances
-from wsnlife.certificate import verify_bound
+from wsnlife.covers.greedy_schedule import Plan
 from wsnlife.models import program
-from wsnlife.models.greedy import Plan
+from wsnlife.verification.certificate import verify_bound
 
 METHODS = ("ip", "ip-pulp", "packing-lp")
 each_method = pytest.mark.parametrize("method", METHODS)

@@ -8,7 +8,7 @@ from support.brute_force import all_covers
 from support.examples import CARDEI
 from support.strategies import seeded, tiny_instances
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.flatten import flatten
+from wsnlife.covers.flatten import flatten
 from wsnlife.models.minimal_covers import minimal_covers
 
 TRIANGLE = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]], batteries=3)
@@ -22,15 +22,15 @@ def solve_pool(instance, pool, **settings):
 @seeded(40)
 @given(tiny_instances(max_sensors=5))
 def test_lists_each_minimal_cover_once(instance):
-    options = flatten(instance)
-    covers, is_complete = minimal_covers(options, Deadline())
-    ids = [instance.sensors[at].id for at in options.sensor]
-    listed = [frozenset((ids[at], options.level[at]) for at in cover) for cover in covers]
+    problem = flatten(instance)
+    covers, is_complete = minimal_covers(problem, Deadline())
+    ids = [instance.sensors[at].id for at in problem.sensor]
+    listed = [frozenset((ids[at], problem.level[at]) for at in cover) for cover in covers]
     every = {frozenset(cover.items()) for cover in all_covers(instance)}
     assert is_complete
     assert len(set(listed)) == len(listed)
     assert set(listed) <= every
-    power = dict(zip(zip(ids, options.level, strict=True), options.power, strict=True))
+    power = dict(zip(zip(ids, problem.level, strict=True), problem.power, strict=True))
     least = [{name: power[name, level] for name, level in cover} for cover in listed]
     for cover in every:
         draw = {name: power[name, level] for name, level in cover}

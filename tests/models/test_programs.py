@@ -13,14 +13,14 @@ from support.brute_force import all_covers, cheapest_cover_cost, optimum
 from support.examples import CARDEI, LU
 from support.strategies import seeded, tiny_instance, tiny_instances
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.flatten import flatten
-from wsnlife.core.min_target import min_target_bound
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.greedy_schedule import greedy_schedule
+from wsnlife.covers.min_target import min_target_bound
 from wsnlife.models import program
 from wsnlife.models.cheapest_cover import cheapest_cover
 from wsnlife.models.export import integer_program_text, packing_program_text
-from wsnlife.models.greedy import greedy_schedule
-from wsnlife.models.highs import solve_with_highs
 from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.pyomo_highs import solve_with_highs
 from wsnlife.models.relaxation import relax
 
 
@@ -40,21 +40,21 @@ def test_cheapest_cover_agrees_with_brute_force(instance):
     rng = random.Random(instance.name)
     scale = rng.choice((1e-12, 1, 1e9))
     prices = {s.id: scale * rng.choice((0, 0, 1e-10, 1e-5, 1, 1.5, 2)) for s in instance.sensors}
-    options = flatten(instance)
-    costs = np.array(list(prices.values()))[options.sensor] * options.power
-    cover, lower_bound = cheapest_cover(options, costs, Deadline())
+    problem = flatten(instance)
+    costs = np.array(list(prices.values()))[problem.sensor] * problem.power
+    cover, lower_bound = cheapest_cover(problem, costs, Deadline())
     best = cheapest_cover_cost(instance, prices)
     assert lower_bound == pytest.approx(best, rel=1e-7, abs=0)
     assert (cover is None) == math.isinf(best)
     if cover is not None:
         assert costs[cover].sum() == pytest.approx(best, rel=1e-7, abs=0)
-        active = {instance.sensors[options.sensor[at]].id: options.level[at] for at in cover}
+        active = {instance.sensors[problem.sensor[at]].id: problem.level[at] for at in cover}
         assert active in all_covers(instance)
 
 
 def test_cheapest_cover_claims_nothing_without_time():
-    options = flatten(CARDEI.instance)
-    assert cheapest_cover(options, options.power, Deadline(0)) == (None, 0)
+    problem = flatten(CARDEI.instance)
+    assert cheapest_cover(problem, problem.power, Deadline(0)) == (None, 0)
 
 
 def test_the_relaxation_as_printed_splits_sensors():
@@ -70,12 +70,12 @@ def test_the_relaxation_as_printed_splits_sensors():
 @seeded(30)
 @given(instance=tiny_instances())
 def test_the_warm_start_is_a_solution_of_the_program(instance, round_length):
-    options, _ = usable_options(flatten(instance), round_length)
-    plan = greedy_schedule(options, round_length, Deadline())
+    problem, _ = usable_options(flatten(instance), round_length)
+    plan = greedy_schedule(problem, round_length, Deadline())
     if not plan.covers:
         return
-    ceiling = min_target_bound(options, round_length).value
-    layout = Layout(options, round_length is not None, ceiling, round_length or 1)
+    ceiling = min_target_bound(problem, round_length).value
+    layout = Layout(problem, round_length is not None, ceiling, round_length or 1)
     model = program.build_program(layout, Deadline(), plain=False)
     program.write_greedy_schedule(model, layout, plan)
     for variable in model.component_data_objects(program.pyo.Var):

@@ -1,7 +1,7 @@
 """Fills Numba's cache from one process, before the tests run in several."""
 
 import wsnlife
-from wsnlife.method_table import METHODS
+from wsnlife.catalogue.table import METHODS
 
 for preset in ("cardei-p2", "connected-base", "demand-2", "partial-90"):
     instance = wsnlife.generate(preset, sensors=30, targets=5)

@@ -11,9 +11,9 @@ from wsnlife.cli.reading import reads_instance
 from wsnlife.core.errors import InputError
 
 if TYPE_CHECKING:
+    from wsnlife.catalogue.table import Method
     from wsnlife.core.instance import Instance
-    from wsnlife.method_table import Method
-    from wsnlife.scoreboard import Comparison, ComparisonRow
+    from wsnlife.scoring.scoreboard import Comparison, ComparisonRow
 
 _Extra = Annotated[
     list[str] | None,
@@ -46,7 +46,7 @@ def command(
 
     The time limit is for each method. One that fails or overruns is a marked row.
     """
-    from wsnlife.comparison import choose_methods, compare
+    from wsnlife.scoring.comparison import choose_methods, compare
 
     names = options.parse_names(methods)
     chosen = [method for _, method in choose_methods(instance, names, extra or ())]

@@ -33,9 +33,9 @@ def command(
     The program is the integer program of FILE, or with RESULT the final master: the packing program
     over its covers. A timetable needs RESULT.
     """
-    from wsnlife.formats.exporting import export_format, export_text
+    from wsnlife.formats.native.exporting import export_format, export_text
+    from wsnlife.formats.native.schedules import read_schedule
     from wsnlife.formats.output import check_writable, write_or_print
-    from wsnlife.formats.schedules import read_schedule
 
     chosen = export_format(kind, output)
     if output is not None:

@@ -10,7 +10,7 @@ import typer
 from wsnlife.cli import options, terminal
 
 if TYPE_CHECKING:
-    from wsnlife.catalogue import MethodInfo, ParameterInfo
+    from wsnlife.catalogue.listing import MethodInfo, ParameterInfo
 
 
 def command(
@@ -20,8 +20,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """List the methods, the conditions that each honours, and the parameters for --set."""
-    from wsnlife.catalogue import describe_method, methods
-    from wsnlife.method_table import find_method
+    from wsnlife.catalogue.listing import describe_method, methods
+    from wsnlife.catalogue.table import find_method
 
     listed = [describe_method(find_method(name))] if name else list(methods().values())
     if as_json:

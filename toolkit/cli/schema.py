@@ -13,7 +13,7 @@ def command(
     output: Output = None,
 ) -> None:
     """Print the JSON Schema of the instance file or of the result file."""
+    from wsnlife.formats.native.schemas import schema
     from wsnlife.formats.output import write_or_print
-    from wsnlife.formats.schemas import schema
 
     write_or_print(output, json.dumps(schema(kind), indent=2) + "\n")

@@ -35,7 +35,7 @@ def command(
     from wsnlife.core.deadline import Deadline
     from wsnlife.formats.files import write
     from wsnlife.formats.output import check_writable
-    from wsnlife.solving import solve
+    from wsnlife.solving.solve import solve
 
     parameters = options.parse_settings(settings)
     if output is not None:

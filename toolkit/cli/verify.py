@@ -39,8 +39,8 @@ def command(
     """
     from wsnlife.cli.summary import figure, percent
     from wsnlife.core.result import Result, relative_gap
-    from wsnlife.formats.schedules import read_schedule
-    from wsnlife.verification import verify
+    from wsnlife.formats.native.schedules import read_schedule
+    from wsnlife.verification.verify import verify
 
     given = read_schedule(path, instance)
     try:

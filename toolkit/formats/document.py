@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from wsnlife.core.errors import InputError
-from wsnlife.formats.cells import Table, split_table
-from wsnlife.formats.columns import find_header, plain_name
-from wsnlife.formats.json_text import is_json, parse_json
+from wsnlife.formats.native.json_text import is_json, parse_json
 from wsnlife.formats.source import decode
-from wsnlife.formats.workbook import is_workbook, parse_workbook
+from wsnlife.formats.tables.cells import Table, split_table
+from wsnlife.formats.tables.columns import find_header, plain_name
+from wsnlife.formats.tables.workbook import is_workbook, parse_workbook
 
 
 class Document:

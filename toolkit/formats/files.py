@@ -9,13 +9,13 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.formats.document import Document
-from wsnlife.formats.instance_json import instance_to_dict
-from wsnlife.formats.json_text import json_text
+from wsnlife.formats.native.instance_json import instance_to_dict
+from wsnlife.formats.native.json_text import json_text
+from wsnlife.formats.native.result_json import result_from_dict
 from wsnlife.formats.output import write_atomically
 from wsnlife.formats.parsing import Request, parse_instance
-from wsnlife.formats.positions import is_rule
-from wsnlife.formats.result_json import result_from_dict
 from wsnlife.formats.source import FilePath, naming, read_bytes
+from wsnlife.formats.tables.positions import is_rule
 
 
 def read(

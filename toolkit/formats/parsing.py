@@ -9,18 +9,18 @@ from numpy.typing import ArrayLike
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.validation import non_negative
-from wsnlife.formats import positions
+from wsnlife.formats.benchmarks.neo import instance_from_neo, looks_like_neo
+from wsnlife.formats.benchmarks.orlib import parse_orlib
+from wsnlife.formats.benchmarks.target_lists import parse_target_lists
+from wsnlife.formats.benchmarks.zones import parse_zones
 from wsnlife.formats.document import Document
-from wsnlife.formats.equipment import Equipment
-from wsnlife.formats.instance_json import instance_from_dict
-from wsnlife.formats.matrix import is_matrix_header, looks_like_matrix, parse_matrix
-from wsnlife.formats.neo import instance_from_neo, looks_like_neo
-from wsnlife.formats.orlib import parse_orlib
-from wsnlife.formats.position_columns import Layout
+from wsnlife.formats.native.instance_json import instance_from_dict
 from wsnlife.formats.recognition import likely_formats, only_reading
 from wsnlife.formats.source import FilePath, naming, within
-from wsnlife.formats.target_lists import parse_target_lists
-from wsnlife.formats.zones import parse_zones
+from wsnlife.formats.tables import positions
+from wsnlife.formats.tables.equipment import Equipment
+from wsnlife.formats.tables.matrix import is_matrix_header, looks_like_matrix, parse_matrix
+from wsnlife.formats.tables.position_columns import Layout
 
 _POSITIONS_ONLY = ("targets", "ranges", "powers", "energy", "columns")
 _CELL_OPTIONS = ("battery", "sheet", "decimal")

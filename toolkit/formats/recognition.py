@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.formats.cells import SAMPLE_ROWS, Table, split_table
-from wsnlife.formats.columns import find_header
-from wsnlife.formats.matrix import is_matrix_header, looks_like_matrix
-from wsnlife.formats.orlib import looks_like_orlib
-from wsnlife.formats.position_columns import Layout, is_bare_positions
+from wsnlife.formats.benchmarks.orlib import looks_like_orlib
+from wsnlife.formats.benchmarks.target_lists import looks_like_target_lists
+from wsnlife.formats.benchmarks.zones import looks_like_zones
 from wsnlife.formats.source import held_warnings, warn
-from wsnlife.formats.target_lists import looks_like_target_lists
-from wsnlife.formats.zones import looks_like_zones
+from wsnlife.formats.tables.cells import SAMPLE_ROWS, Table, split_table
+from wsnlife.formats.tables.columns import find_header
+from wsnlife.formats.tables.matrix import is_matrix_header, looks_like_matrix
+from wsnlife.formats.tables.position_columns import Layout, is_bare_positions
 
 
 def likely_formats(text: str, layout: Layout) -> list[str]:

@@ -6,9 +6,9 @@ import numpy as np
 
 from wsnlife.core import validation
 from wsnlife.core.errors import InputError
-from wsnlife.core.flatten import flatten
 from wsnlife.core.instance import Instance
-from wsnlife.core.reachability import radio_parts, why_impossible
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.reachability import radio_parts, why_impossible
 from wsnlife.generators.deployment import build_instance, deploy, move_targets, out_of_reach
 from wsnlife.generators.overrides import customised
 from wsnlife.generators.presets import Setup
@@ -72,7 +72,7 @@ def draw(
 def _is_connected(setup: Setup, instance: Instance) -> bool:
     if instance.radio is None:
         return True
-    options = flatten(instance)
-    if setup.all_linked and len(np.unique(radio_parts(options)[:-1])) > 1:
+    problem = flatten(instance)
+    if setup.all_linked and len(np.unique(radio_parts(problem)[:-1])) > 1:
         return False
-    return why_impossible(instance, options, None) is None
+    return why_impossible(instance, problem, None) is None

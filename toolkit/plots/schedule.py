@@ -7,10 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from wsnlife.core.energy import residual_energy
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.core.schedule import Schedule
-from wsnlife.energy import residual_energy
 from wsnlife.plots import style
 
 _MOST_NAMED = 30

@@ -15,16 +15,7 @@ from typing import Any, NamedTuple
 from wsnlife.core.plugins import load_function
 from wsnlife.core.version import VERSION
 
-_SOLVING_CODE = (
-    "colgen",
-    "conclusion",
-    "core",
-    "heuristics",
-    "method_table",
-    "models",
-    "own_methods",
-    "solving",
-)
+_SOLVING_CODE = ("catalogue", "colgen", "core", "covers", "heuristics", "models", "solving")
 _FUNCTION_NAME = re.compile(r"[\w.]+:[\w.]+")
 
 

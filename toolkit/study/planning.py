@@ -7,12 +7,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from wsnlife.catalogue.table import METHODS, find_method
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters, recorded
-from wsnlife.formats.instance_json import instance_to_dict
-from wsnlife.method_table import METHODS, find_method
+from wsnlife.formats.native.instance_json import instance_to_dict
 from wsnlife.study.definition import MAX_RUNS, Grid, MethodChoice, Study
 from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest
 from wsnlife.study.instances import study_instances

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from wsnlife.core.errors import SolverError
-from wsnlife.isolation import OverrunError, Worker
+from wsnlife.scoring.isolation import OverrunError, Worker
 from wsnlife.study.jobs import Answer, Job, Order, Record
 from wsnlife.study.worker import answer, prepare
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
-from wsnlife.formats.instance_json import instance_from_dict
-from wsnlife.formats.result_json import result_from_dict
+from wsnlife.formats.native.instance_json import instance_from_dict
+from wsnlife.formats.native.result_json import result_from_dict
 from wsnlife.study.jobs import unpack
 from wsnlife.study.scoring import Row, score
 from wsnlife.study.store import Plan, Store, open_store

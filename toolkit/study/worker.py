@@ -11,17 +11,17 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from wsnlife.catalogue.table import find_method
+from wsnlife.core.energy import residual_energy
 from wsnlife.core.errors import UnsupportedError, WsnlifeError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.core.version import VERSION
-from wsnlife.energy import residual_energy
-from wsnlife.formats.instance_json import instance_from_dict
-from wsnlife.method_table import find_method
-from wsnlife.solving import solve
+from wsnlife.formats.native.instance_json import instance_from_dict
+from wsnlife.scoring.warm_up import warm_up
+from wsnlife.solving.solve import solve
 from wsnlife.study.jobs import Answer, Job, Order, Record, pack, unpack
 from wsnlife.study.words import one_line
-from wsnlife.warm_up import warm_up
 
 _LIBRARIES = ("highspy", "numba", "numpy", "pulp", "pyomo", "scipy")
 _MAX_ERROR_LENGTH = 500

@@ -77,7 +77,7 @@ def test_no_failure_shows_a_traceback(run, monkeypatch, error, status, message):
         raise error
 
     monkeypatch.delenv("WSNLIFE_TRACEBACK", raising=False)
-    monkeypatch.setattr("wsnlife.solving.solve", fail)
+    monkeypatch.setattr("wsnlife.solving.solve.solve", fail)
     ran = run("solve", CARDEI.path)
     assert ran.status == status
     assert ran.err.lstrip().startswith(message)

@@ -3,8 +3,8 @@ import re
 import pytest
 
 import wsnlife
+from wsnlife.catalogue.table import METHODS
 from wsnlife.core.parameters import parse_parameters
-from wsnlife.method_table import METHODS
 
 
 def test_the_function_and_the_json_list_every_method(run):

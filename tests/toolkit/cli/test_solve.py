@@ -8,9 +8,9 @@ import pytest
 
 import wsnlife
 from support.examples import CARDEI, EXAMPLES, INSTANCES, LU
-from wsnlife import solving
 from wsnlife.cli.live_bounds import live_bounds
 from wsnlife.core.result import Iteration
+from wsnlife.solving import solve as solving
 
 
 def rows(ran):

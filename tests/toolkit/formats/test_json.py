@@ -10,7 +10,7 @@ from wsnlife import Instance, Level, Radio, Sensor, Target
 from wsnlife.core import limits
 from wsnlife.core.verifier import verify_result
 from wsnlife.formats.files import file_text
-from wsnlife.formats.result_json import result_from_dict
+from wsnlife.formats.native.result_json import result_from_dict
 
 SHARED = (Level(range=5, power=0.5), Level(range=12, power=1))
 VINEYARD = Instance(

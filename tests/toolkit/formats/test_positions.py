@@ -6,7 +6,7 @@ import pytest
 
 import wsnlife
 from wsnlife import Instance, Level
-from wsnlife.core.flatten import flatten
+from wsnlife.covers.flatten import flatten
 
 TABLE = (
     "id,kind,x,y,battery\n007,sensor,10.5,20,1200\nSüd-1,sensor,30,-20.25,3.5\nt1,target,12,25,\n"

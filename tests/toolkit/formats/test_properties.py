@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import wsnlife
 from support.strategies import seeded, tiny_instance
 from wsnlife import Instance
-from wsnlife.formats.schedules import read_schedule
+from wsnlife.formats.native.schedules import read_schedule
 
 CONDITIONS = ("demand", "partial", "radio")
 NAMES = st.text(st.characters(codec="utf-8"), min_size=1, max_size=6).filter(str.strip)

@@ -6,7 +6,7 @@ import pytest
 import wsnlife
 from wsnlife import Instance, Slot
 from wsnlife.core.verifier import verify_schedule
-from wsnlife.formats.schedules import read_schedule
+from wsnlife.formats.native.schedules import read_schedule
 
 LINE = Instance.from_positions(
     [(0, 0), (10, 0)],

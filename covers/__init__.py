@@ -1,0 +1,1 @@
+"""The problem as flat arrays, and the kernels that build and improve one cover."""

@@ -1,0 +1,1 @@
+"""Compiled cover builders, shared by the heuristics and the engine."""

@@ -1,0 +1,191 @@
+"""A cover under construction, which can undo its latest changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsnlife.core.arrays import Bits, Flags, Floats, Indices
+from wsnlife.covers.builders.random_numbers import new_random_state
+from wsnlife.covers.jit import inlined, narrow, subroutine
+from wsnlife.covers.problem import Problem
+
+ASLEEP = -1
+
+# The places in `Draft.sizes`.
+AWAKE, SHORT, CHANGED = 0, 1, 2
+
+
+class PartialCover(NamedTuple):
+    """The state of a cover, then the scratch space of the builders."""
+
+    sizes: Indices
+    """How much of `awake`, `short` and `changed` is in use."""
+    chosen: Indices
+    """Each sensor's option, or `ASLEEP`."""
+    awake: Indices
+    awake_place: Indices
+    lacking: Indices
+    """How many more watchers each target needs; negative where it has some to spare."""
+    short: Indices
+    """The targets that lack watchers."""
+    short_place: Indices
+    changed: Indices
+    """The sensors changed since the last `commit`, whose options were then `before`."""
+    before: Indices
+    random_state: Bits
+    gain: NDArray[np.int64]
+    """By option. This and the next three are all 0 between calls."""
+    worth: NDArray[np.int64]
+    """By target."""
+    marked: Flags
+    is_neighbour: Flags
+    heap_nodes: Indices
+    heap_keys: Floats
+    distance: Floats
+    parent: Indices
+    queue: Indices
+
+
+_UNCHANGED = -2
+
+
+def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
+    """A draft with every sensor asleep."""
+    nodes, targets = len(problem.battery) + 1, len(problem.demand)
+    # A shortest-path search can hold a node once for each of its links.
+    heap_size = 4 * nodes + 2 * len(problem.links)
+    return PartialCover(
+        sizes=np.array([0, targets, 0], dtype=np.int32),
+        chosen=np.full(nodes, ASLEEP, dtype=np.int32),
+        awake=np.zeros(nodes, dtype=np.int32),
+        awake_place=np.zeros(nodes, dtype=np.int32),
+        lacking=problem.demand.copy(),
+        short=np.arange(targets, dtype=np.int32),
+        short_place=np.arange(targets, dtype=np.int32),
+        changed=np.zeros(nodes, dtype=np.int32),
+        before=np.full(nodes, _UNCHANGED, dtype=np.int32),
+        random_state=new_random_state(seed),
+        gain=np.zeros(len(problem.power), dtype=np.int64),
+        worth=np.zeros(targets, dtype=np.int64),
+        marked=np.zeros(nodes, dtype=np.bool_),
+        is_neighbour=np.zeros(nodes, dtype=np.bool_),
+        heap_nodes=np.zeros(heap_size, dtype=np.int32),
+        heap_keys=np.zeros(heap_size),
+        distance=np.zeros(nodes),
+        parent=np.zeros(nodes, dtype=np.int32),
+        queue=np.zeros(nodes, dtype=np.int32),
+    )
+
+
+def cover_of(partial: PartialCover) -> Indices:
+    """The draft's options, in order."""
+    return np.sort(partial.chosen[partial.awake[: partial.sizes[AWAKE]]])
+
+
+@inlined
+def spare_targets(problem: Problem, partial: PartialCover) -> int:
+    """How many more targets may go unwatched; negative until the draft watches enough."""
+    return int(len(problem.demand) - problem.required - partial.sizes[SHORT])
+
+
+@subroutine
+def set_option(problem: Problem, partial: PartialCover, sensor: int, option: int) -> None:
+    """Put a sensor at one of its options, or to sleep."""
+    sizes, lacking, short, short_place = (
+        partial.sizes,
+        partial.lacking,
+        partial.short,
+        partial.short_place,
+    )
+    previous = partial.chosen[sensor]
+    if partial.before[sensor] == _UNCHANGED:
+        partial.before[sensor] = previous
+        partial.changed[sizes[CHANGED]] = sensor
+        sizes[CHANGED] += 1
+    partial.chosen[sensor] = option
+    short_count = sizes[SHORT]
+    if option != ASLEEP:
+        for entry in range(problem.target_start[option], problem.target_start[option + 1]):
+            target = np.uint32(problem.targets[entry])
+            lacking[target] -= 1
+            if lacking[target] == 0:
+                short_count -= 1
+                short[short_place[target]] = short[short_count]
+                short_place[short[short_count]] = short_place[target]
+    if previous != ASLEEP:
+        for entry in range(problem.target_start[previous], problem.target_start[previous + 1]):
+            target = np.uint32(problem.targets[entry])
+            lacking[target] += 1
+            if lacking[target] == 1:
+                short[short_count] = target
+                short_place[target] = short_count
+                short_count += 1
+    sizes[SHORT] = short_count
+    if previous == ASLEEP and option != ASLEEP:
+        partial.awake[sizes[AWAKE]] = sensor
+        partial.awake_place[sensor] = sizes[AWAKE]
+        sizes[AWAKE] += 1
+    elif previous != ASLEEP and option == ASLEEP:
+        sizes[AWAKE] -= 1
+        last = partial.awake[sizes[AWAKE]]
+        partial.awake[partial.awake_place[sensor]] = last
+        partial.awake_place[last] = partial.awake_place[sensor]
+
+
+@inlined
+def put_to_sleep(problem: Problem, partial: PartialCover, sensor: int) -> None:
+    set_option(problem, partial, narrow(sensor), narrow(ASLEEP))
+
+
+@inlined
+def wake(problem: Problem, partial: PartialCover, option: int) -> None:
+    set_option(problem, partial, problem.sensor[option], narrow(option))
+
+
+@subroutine
+def commit(partial: PartialCover) -> None:
+    """Make the present state the one that `roll_back` returns to."""
+    for place in range(partial.sizes[CHANGED]):
+        partial.before[partial.changed[place]] = _UNCHANGED
+    partial.sizes[CHANGED] = 0
+
+
+@subroutine
+def roll_back(problem: Problem, partial: PartialCover) -> None:
+    for place in range(partial.sizes[CHANGED]):
+        sensor = partial.changed[place]
+        if partial.chosen[sensor] != partial.before[sensor]:
+            set_option(problem, partial, sensor, partial.before[sensor])
+    commit(partial)
+
+
+@subroutine
+def clear(problem: Problem, partial: PartialCover) -> None:
+    """Put every sensor to sleep."""
+    for place in range(partial.sizes[AWAKE]):
+        partial.chosen[partial.awake[place]] = ASLEEP
+    for target in range(len(problem.demand)):
+        partial.lacking[target] = problem.demand[target]
+        partial.short[target] = partial.short_place[target] = target
+    partial.sizes[AWAKE] = 0
+    partial.sizes[SHORT] = len(problem.demand)
+    commit(partial)
+
+
+@subroutine
+def cost_of(cost: Floats, partial: PartialCover) -> float:
+    total = 0.0
+    for place in range(partial.sizes[AWAKE]):
+        total += cost[partial.chosen[partial.awake[place]]]
+    return total
+
+
+@subroutine
+def store_cover(partial: PartialCover, row: Indices) -> int:
+    """Write the draft's options at the start of `row`, and return how many: 0 if too many."""
+    if partial.sizes[AWAKE] > len(row):
+        return 0
+    for place in range(partial.sizes[AWAKE]):
+        row[place] = partial.chosen[partial.awake[place]]
+    return int(partial.sizes[AWAKE])

@@ -1,0 +1,83 @@
+"""Many covers in two arrays."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, Indices, indices, row_starts, take_rows
+from wsnlife.covers.problem import Problem
+
+
+@dataclass(frozen=True)
+class Covers:
+    """Non-empty covers as compressed rows of option indices, each row in order."""
+
+    starts: Indices
+    members: Indices
+
+    @classmethod
+    def of(cls, covers: Sequence[Indices] = ()) -> "Covers":
+        members = indices(np.concatenate([np.sort(cover) for cover in covers]) if covers else [])
+        return cls(row_starts([len(cover) for cover in covers]), members)
+
+    @classmethod
+    def from_rows(cls, rows: Indices, sizes: Indices) -> "Covers":
+        """From a kernel's output: row `r` holds `sizes[r]` options, and empty rows are skipped."""
+        width = int(sizes.max(initial=0))
+        in_use = np.arange(width) < sizes[:, np.newaxis]
+        ordered = np.sort(np.where(in_use, rows[:, :width], np.iinfo(np.int32).max), axis=1)
+        return cls(row_starts(sizes[sizes > 0]), ordered[in_use])
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __iter__(self) -> Iterator[Indices]:
+        cuts = self.starts.tolist()
+        return (self.members[cuts[at] : cuts[at + 1]] for at in range(len(self)))
+
+    def __add__(self, other: "Covers") -> "Covers":
+        starts = np.concatenate((self.starts, other.starts[1:] + self.starts[-1]))
+        return Covers(starts, np.concatenate((self.members, other.members)))
+
+    @property
+    def sizes(self) -> Indices:
+        return self.starts[1:] - self.starts[:-1]
+
+    def take(self, chosen: np.ndarray) -> "Covers":
+        return Covers(*take_rows(self.starts, self.members, chosen))
+
+    def in_whole(self, origin: np.ndarray) -> "Covers":
+        """Covers of a smaller problem, numbered as in the one that its options have `origin` in."""
+        return Covers(self.starts, indices(origin[self.members]))
+
+    def in_part(self, origin: np.ndarray) -> "Covers":
+        """The reverse of `in_whole`. The smaller problem must have all their options."""
+        return Covers(self.starts, indices(np.searchsorted(origin, self.members)))
+
+    def costs(self, option_costs: Floats) -> Floats:
+        if len(self) == 0:
+            return np.zeros(0)
+        return np.add.reduceat(option_costs[self.members], self.starts[:-1])
+
+    def loads(self, problem: Problem, durations: Floats) -> Floats:
+        """The energy that each sensor spends when the covers run for these durations."""
+        times = np.bincount(self.members, np.repeat(durations, self.sizes), len(problem.power))
+        return np.asarray(np.bincount(problem.sensor, times * problem.power, len(problem.battery)))
+
+    def merged(self, durations: Floats) -> tuple["Covers", Floats]:
+        """Each distinct cover that runs at all, once, with its total duration."""
+        first_place: dict[bytes, int] = {}
+        places = [first_place.setdefault(cover.tobytes(), at) for at, cover in enumerate(self)]
+        totals = np.bincount(indices(places), durations, len(self))
+        kept = np.flatnonzero(totals > 0)
+        return self.take(kept), np.asarray(totals[kept], dtype=np.float64)
+
+
+def blank_rows(problem: Problem, count: int) -> tuple[Indices, Indices]:
+    """Room for a kernel to write `count` covers."""
+    # Without a radio, each sensor of a minimal cover meets a unit of demand of its own.
+    width = len(problem.battery)
+    if not problem.has_radio:
+        width = min(width, int(problem.demand.sum(dtype=np.int64)))
+    return np.zeros((count, width), dtype=np.int32), np.zeros(count, dtype=np.int32)

@@ -1,0 +1,1 @@
+"""Searches for a cheap cover on bitsets, for where coverage is dense."""

@@ -1,0 +1,96 @@
+"""Builds the solvers' arrays from an instance."""
+
+import numpy as np
+
+from wsnlife.core import limits
+from wsnlife.core.arrays import Indices, indices, row_of_entries, row_starts, take_rows, transpose
+from wsnlife.core.instance import Instance
+from wsnlife.core.parts import BASE, Level
+from wsnlife.covers import geometry
+from wsnlife.covers.problem import Problem
+
+
+def flatten(instance: Instance) -> Problem:
+    """Every level of every sensor as written, after its relay level if the radio has one."""
+    sensors, radio = instance.sensors, instance.radio
+    relay = (Level(power=radio.relay_power),) if radio and radio.relay_power else ()
+    levels = [level for sensor in sensors for level in (*relay, *sensor.levels)]
+    option_start = row_starts([len(relay) + len(sensor.levels) for sensor in sensors])
+    owner = row_of_entries(option_start)
+    number = indices(np.arange(len(levels)) - option_start[owner] + 1 - len(relay))
+    target_start, targets = _coverage(instance, levels, owner, number)
+    watcher_start, watchers = transpose(target_start, targets, len(instance.targets))
+    link_start, links = _links(instance)
+    return Problem(
+        battery=np.array([sensor.battery for sensor in sensors]),
+        demand=indices([target.demand for target in instance.targets]),
+        required=instance.required_targets,
+        option_start=option_start,
+        sensor=owner,
+        level=number,
+        power=np.array([level.power for level in levels]),
+        target_start=target_start,
+        targets=targets,
+        watcher_start=watcher_start,
+        watchers=watchers,
+        has_radio=radio is not None,
+        has_base=radio is not None and radio.has_base,
+        link_start=link_start,
+        links=links,
+    )
+
+
+def _coverage(
+    instance: Instance, levels: list[Level], owner: Indices, number: Indices
+) -> tuple[Indices, Indices]:
+    has_covers = np.array([sensor.covers is not None for sensor in instance.sensors])[owner]
+    by_range = np.flatnonzero(~has_covers & (number > 0))
+    by_list = np.flatnonzero(has_covers & (number > 0))
+    relays = np.flatnonzero(number == 0)
+    ranged_start, ranged = _targets_in_range(instance, levels, owner, by_range)
+    if len(by_range) == len(levels):
+        return ranged_start, ranged
+    place = {target.id: at for at, target in enumerate(instance.targets)}
+    lists = [watched for sensor in instance.sensors for watched in sensor.covers or ()]
+    lengths = np.concatenate(
+        (np.diff(ranged_start), [len(watched) for watched in lists], np.zeros(len(relays)))
+    )
+    limits.check_count(lengths.sum(), limits.MAX_COVERAGE_PAIRS, "coverage pairs")
+    listed = indices([at for watched in lists for at in sorted(map(place.__getitem__, watched))])
+    order = np.argsort(np.concatenate((by_range, by_list, relays)))
+    return take_rows(row_starts(indices(lengths)), np.concatenate((ranged, listed)), order)
+
+
+def _targets_in_range(
+    instance: Instance, levels: list[Level], owner: Indices, chosen: np.ndarray
+) -> tuple[Indices, Indices]:
+    if len(chosen) == 0:
+        return indices([0]), indices([])
+    on_globe = instance.geographic
+    sites = geometry.points_in_space([(s.x, s.y) for s in instance.sensors], on_globe)
+    points = geometry.points_in_space([(t.x, t.y) for t in instance.targets], on_globe)
+    ranges = np.array([level.range for level in levels], dtype=np.float64)[chosen]
+    reach = geometry.straight_reach(ranges, on_globe)
+    limit = limits.MAX_COVERAGE_PAIRS
+    return geometry.within_reach(sites[owner[chosen]], reach, points, limit, "coverage pairs")
+
+
+def _links(instance: Instance) -> tuple[Indices, Indices]:
+    radio, node_count = instance.radio, len(instance.sensors) + 1
+    if radio is None:
+        return indices(np.zeros(node_count + 1)), indices([])
+    if radio.links is not None:
+        place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
+        place[BASE] = node_count - 1
+        ends = np.array([[place[end] for end in link] for link in radio.links], dtype=np.int64)
+        both_ways = np.concatenate((ends.reshape(-1, 2), ends.reshape(-1, 2)[:, ::-1]))
+        tails, heads = np.unique(both_ways, axis=0).T
+    else:
+        positions = [(sensor.x, sensor.y) for sensor in instance.sensors]
+        positions += [radio.base] if radio.base else []
+        nodes = geometry.points_in_space(positions, instance.geographic)
+        reach = geometry.straight_reach(np.full(len(nodes), radio.range), instance.geographic)
+        starts, heads = geometry.within_reach(nodes, reach, nodes, limits.MAX_LINKS, "links")
+        tails = row_of_entries(starts)
+    distinct = tails != heads
+    return row_starts(np.bincount(tails[distinct], minlength=node_count)), indices(heads[distinct])

@@ -1,0 +1,63 @@
+"""Who is within range of whom, on the plane or on the globe, by k-d tree."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wsnlife.core import limits
+from wsnlife.core.arrays import Floats, Indices, indices, row_starts
+from wsnlife.core.instance import EARTH_RADIUS, TOLERANCE
+
+
+def points_in_space(
+    positions: Sequence[tuple[float | None, float | None]], geographic: bool
+) -> Floats:
+    """Points whose straight-line distances order the same way as the true ones."""
+    points = np.array(positions, dtype=np.float64).reshape(-1, 2)
+    if not geographic:
+        return points
+    longitude, latitude = np.radians(points).T
+    ring = np.cos(latitude)
+    unit = np.column_stack((ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)))
+    return np.asarray(EARTH_RADIUS * unit)
+
+
+def straight_reach(ranges: Floats, geographic: bool) -> Floats:
+    """The straight-line distance between such points that each range reaches."""
+    reach = ranges * (1 + TOLERANCE)
+    if not geographic:
+        return reach
+    half_angle = reach / (2 * EARTH_RADIUS)
+    chord = 2 * EARTH_RADIUS * np.sin(half_angle)
+    return np.where(half_angle < np.pi / 2, chord, 3 * EARTH_RADIUS)
+
+
+def within_reach(
+    centres: Floats, reach: Floats, points: Floats, limit: int, what: str
+) -> tuple[Indices, Indices]:
+    """For each centre, the points within its reach in order, as compressed rows."""
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(points)
+    if len(centres) * len(points) > limit:
+        _refuse_past(limit, tree, centres, reach, what)
+    # One search serves all the centres of about the same reach, and builds no Python lists.
+    band = np.floor(4 * np.log2(np.maximum(reach, 1e-300)))
+    pairs = []
+    for members in (np.flatnonzero(band == each) for each in np.unique(band)):
+        group = cKDTree(centres[members], balanced_tree=False, compact_nodes=False)
+        near = group.sparse_distance_matrix(tree, reach[members].max(), output_type="ndarray")
+        centre = members[near["i"]]
+        pairs.append((centre * len(points) + near["j"])[near["v"] <= reach[centre]])
+    centre, point = np.divmod(np.sort(np.concatenate(pairs)), len(points))
+    return row_starts(np.bincount(centre, minlength=len(centres))), indices(point)
+
+
+def _refuse_past(limit: int, tree: Any, centres: Floats, reach: Floats, what: str) -> None:
+    # Counting in batches refuses a hopeless instance long before all its pairs are counted.
+    batch, total = 2048, 0
+    for first in range(0, len(centres), batch):
+        part = slice(first, first + batch)
+        total += int(tree.query_ball_point(centres[part], reach[part], return_length=True).sum())
+        limits.check_count(total, limit, f"or more {what}")

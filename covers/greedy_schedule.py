@@ -1,0 +1,103 @@
+"""A quick schedule to start from, and durations that no battery is overdrawn by."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.deadline import Deadline
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import SLACK
+from wsnlife.covers.selection import Selection
+
+
+class Plan(NamedTuple):
+    """A schedule in terms of options."""
+
+    covers: list[Indices]
+    durations: Floats
+
+    @property
+    def lifetime(self) -> float:
+        return float(self.durations.sum())
+
+
+NO_PLAN = Plan([], np.zeros(0))
+
+
+class Batteries:
+    """The energy left as covers run."""
+
+    def __init__(self, problem: Problem, round_length: float | None) -> None:
+        self._options, self._round_length = problem, round_length
+        self.left = problem.battery * (1 if round_length is None else SLACK)
+
+    def run(self, cover: Indices, wanted: float = math.inf) -> float:
+        """Run a cover for the wanted time, or as much of it as can be paid for, and return that."""
+        sensors, power = self._options.sensor[cover], self._options.power[cover]
+        lasts, step = float((self.left[sensors] / power).min()), self._round_length
+        if step is not None:
+            duration = float(min(np.floor(lasts / step), np.rint(wanted / step))) * step
+        else:
+            duration = min(lasts, wanted)
+        if duration <= 0:
+            return 0.0
+        self.left[sensors] -= duration * power
+        # What rounding leaves of an emptied battery must not pay for a sliver of a slot.
+        self.left[sensors[self.left[sensors] < 1e-14 * self._options.battery[sensors]]] = 0.0
+        return duration
+
+
+def payable(
+    problem: Problem,
+    covers: Sequence[Indices],
+    wanted: Iterable[float],
+    round_length: float | None,
+) -> Plan:
+    """The schedule with equal covers merged, and cut back where a solver's tolerance overdrew."""
+    batteries = Batteries(problem, round_length)
+    merged: dict[tuple[int, ...], float] = {}
+    for cover, duration in zip(covers, wanted, strict=True):
+        if duration > 0 and (paid := batteries.run(cover, duration)) > 0:
+            key = tuple(sorted(cover.tolist()))
+            merged[key] = merged.get(key, 0.0) + paid
+    return Plan([indices(cover) for cover in merged], np.array(list(merged.values())))
+
+
+def greedy_schedule(problem: Problem, round_length: float | None, deadline: Deadline) -> Plan:
+    """Wake every sensor, rest the weakest ones that can be spared, run that cover, and repeat."""
+    selection, batteries = Selection(problem), Batteries(problem, round_length)
+    covers, durations = [], []
+    while not deadline.expired:
+        left = batteries.left[problem.sensor]
+        can_pay = left > 0 if round_length is None else left >= problem.power * round_length
+        allowed = np.flatnonzero(can_pay).tolist()
+        if not _wake_all(selection, allowed):
+            break
+        within_means = set(allowed)
+        for sensor in sorted(selection.chosen, key=lambda at: batteries.left[at]):
+            selection.lighten(sensor, within_means)
+        cover = indices(sorted(selection.chosen.values()))
+        duration = batteries.run(cover, round_length or math.inf)
+        if duration == 0:
+            break
+        covers.append(cover)
+        durations.append(duration)
+    return payable(problem, covers, durations, round_length)
+
+
+def _wake_all(selection: Selection, allowed: list[int]) -> bool:
+    """Select the widest level of every sensor in some connected part that makes a cover."""
+    by_width = sorted(allowed, key=lambda option: len(selection.targets[option]))
+    widest = {selection.sensor[option]: option for option in by_width}
+    while widest:
+        part = set(widest)
+        if selection.problem.has_radio:
+            start = selection.base if selection.problem.has_base else min(widest)
+            part &= selection.reached(start, widest)
+        selection.reset([widest.pop(sensor) for sensor in sorted(part)])
+        if selection.watches_enough or selection.problem.has_base:
+            return selection.watches_enough
+    return False

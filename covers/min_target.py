@@ -1,0 +1,71 @@
+"""The min-target bound: a target is watched no longer than its watchers' batteries last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, Indices, row_of_entries
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import whole_rounds
+
+
+class Bound(NamedTuple):
+    """An upper bound, with prices under which `battery · prices / cheapest cover` is at most it.
+
+    The prices prove only the continuous figure; whole rounds may bring `value` below that.
+    """
+
+    value: float
+    prices: Floats
+
+
+def cheapest_watchers(problem: Problem) -> tuple[Indices, Indices, Floats]:
+    """Each (target, sensor) pair that can watch, by target, with the least power that does it."""
+    target = row_of_entries(problem.watcher_start)
+    sensor = problem.sensor[problem.watchers]
+    if len(target) == 0:
+        return target, sensor, np.zeros(0)
+    is_first = np.ones(len(target), dtype=np.bool_)
+    is_first[1:] = (target[1:] != target[:-1]) | (sensor[1:] != sensor[:-1])
+    first = np.flatnonzero(is_first)
+    return target[first], sensor[first], np.minimum.reduceat(problem.power[problem.watchers], first)
+
+
+def watch_times(problem: Problem, round_length: float | None = None) -> Floats:
+    """How long each target could be watched if it were the only one; in rounds, how many."""
+    return _watch_times(problem, cheapest_watchers(problem), round_length)
+
+
+def min_target_bound(problem: Problem, round_length: float | None = None) -> Bound:
+    """The bound in continuous time, or in whole rounds of `round_length`.
+
+    Where `spare` targets may go unwatched, at least `k - spare` of any `k` targets are watched at
+    every moment, so the lifetime is at most their watch times' sum over `k - spare`. The weakest
+    `k` give the least such figure, and with nothing to spare it is the weakest target's time.
+    """
+    target, sensor, power = pairs = cheapest_watchers(problem)
+    times = _watch_times(problem, pairs, round_length)
+    weakest = np.argsort(times, kind="stable")
+    spare = len(times) - problem.required
+    shares = np.cumsum(times[weakest])[spare:] / np.arange(1, problem.required + 1)
+    best = int(np.argmin(shares)) if spare else 0
+    value = float(shares[best])
+    if round_length is not None:
+        value = float(np.floor(value)) * round_length
+    is_counted = np.zeros(len(times), dtype=np.bool_)
+    is_counted[weakest[: spare + best + 1]] = True
+    counted = is_counted[target]
+    prices = np.zeros(len(problem.battery))
+    np.add.at(prices, sensor[counted], 1 / (power[counted] * problem.demand[target[counted]]))
+    return Bound(value, prices / (best + 1))
+
+
+def _watch_times(
+    problem: Problem, pairs: tuple[Indices, Indices, Floats], round_length: float | None
+) -> Floats:
+    target, sensor, power = pairs
+    lasts = problem.battery[sensor] / power
+    if round_length is not None:
+        lasts = whole_rounds(lasts, round_length)
+    times = np.bincount(target, weights=lasts, minlength=len(problem.demand)) / problem.demand
+    return times if round_length is None else np.floor(times)

@@ -1,0 +1,97 @@
+"""Explains the instances that plainly have no cover."""
+
+import numpy as np
+
+from wsnlife.core.arrays import Flags, Indices, row_of_entries
+from wsnlife.core.instance import Instance
+from wsnlife.covers.dominance import affordable_options
+from wsnlife.covers.min_target import cheapest_watchers
+from wsnlife.covers.problem import Problem, keep_options, watchers_of
+
+_NAMES_SHOWN = 5
+
+
+def why_impossible(instance: Instance, problem: Problem, round_length: float | None) -> str | None:
+    """One line on why no cover exists, or None if counting watchers does not show it."""
+    affordable = affordable_options(problem, round_length)
+    usable = problem if affordable.all() else keep_options(problem, affordable)
+    target, sensor, _ = cheapest_watchers(usable)
+    short = _short_targets(problem, target)
+    if len(short) > len(problem.demand) - problem.required:
+        reason = _too_few_watchers(instance, problem, short[0], sensor[target == short[0]])
+        return _with_count(instance, reason, short)
+    if not problem.has_radio:
+        return None
+    part = radio_parts(usable)
+    parts = [part[-1]] if problem.has_base else np.unique(part[sensor])
+    # Only a part of the network with enough (target, sensor) pairs can hold a cover.
+    pair_counts = np.bincount(part[sensor], minlength=len(part))
+    parts = sorted(parts, key=lambda label: -pair_counts[label])
+    hopeful = [label for label in parts if pair_counts[label] >= problem.required] or parts[:1]
+    best = min(hopeful, key=lambda at: len(_short_targets(problem, target[part[sensor] == at])))
+    inside = part[sensor] == best
+    short = _short_targets(problem, target[inside])
+    if len(short) <= len(problem.demand) - problem.required:
+        return None
+    goal = "the base"
+    if not problem.has_base:
+        goal = f"{instance.sensors[sensor[inside][0]].id}, whose part of the network watches most"
+    linked = sensor[inside & (target == short[0])]
+    return _with_count(instance, _cut_off(instance, short[0], linked, goal), short)
+
+
+def radio_parts(problem: Problem) -> Indices:
+    """A label per node, equal for nodes joined through the base and sensors that have options."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    alive: Flags = np.append(np.diff(problem.option_start) > 0, problem.has_base)
+    tails, heads = row_of_entries(problem.link_start), problem.links
+    kept = alive[tails] & alive[heads]
+    graph = coo_array((np.ones(kept.sum()), (tails[kept], heads[kept])), shape=(len(alive),) * 2)
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int32)
+
+
+def _short_targets(problem: Problem, target_of_pairs: Indices) -> list[int]:
+    watcher_counts = np.bincount(target_of_pairs, minlength=len(problem.demand))
+    return list(np.flatnonzero(watcher_counts < problem.demand).tolist())
+
+
+def _too_few_watchers(instance: Instance, problem: Problem, at: int, able: Indices) -> str:
+    target = instance.targets[at]
+    reaching = np.unique(problem.sensor[watchers_of(problem, at)])
+    if len(reaching) == 0:
+        return f"no sensor reaches {target.id}"
+    if len(able) == 0:
+        return f"no sensor that reaches {target.id} has the energy to watch it"
+    one = len(able) == 1
+    verb = "reaches it" if one else "reach it"
+    if len(able) < len(reaching):
+        verb = f"{'has' if one else 'have'} the energy to watch it"
+    return f"{target.id} needs {target.demand} sensors and only {_sensors(instance, able)} {verb}"
+
+
+def _cut_off(instance: Instance, at: int, linked: Indices, goal: str) -> str:
+    target = instance.targets[at]
+    if len(linked) == 0:
+        return f"no watcher of {target.id} has a path to {goal}"
+    have = f"{_sensors(instance, linked)} {'has' if len(linked) == 1 else 'have'}"
+    return f"{target.id} needs {target.demand} sensors and only {have} a path to {goal}"
+
+
+def _with_count(instance: Instance, reason: str, short: list[int]) -> str:
+    if len(short) > 1:
+        reason += f"; {_listed([instance.targets[at].id for at in short[1:]])} cannot be watched"
+        reason += " either"
+    if instance.required_targets < len(instance.targets):
+        reason += f"; a cover must watch {instance.required_targets} of {len(instance.targets)}"
+    return reason
+
+
+def _sensors(instance: Instance, chosen: Indices) -> str:
+    return _listed([instance.sensors[at].id for at in chosen])
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -1,0 +1,56 @@
+"""What every method is given, and what it hands back."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.instance import Instance
+from wsnlife.core.result import Cause, Iteration
+from wsnlife.covers.min_target import Bound
+from wsnlife.covers.problem import Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """One solve. At least one cover exists unless levels that do not nest rule them all out."""
+
+    instance: Instance
+    problem: Problem
+    """Every level as written. Methods must not write to these arrays."""
+    rounds: bool
+    round_length: float
+    """Also the step of a method that works in rounds when time is continuous."""
+    min_target: Bound
+    """In the time model of this solve."""
+    seed: int
+    gap: float
+    """An exact method may stop once its proven gap is at most this."""
+    deadline: Deadline
+    on_iteration: Callable[[Iteration], None]
+    start: "Outcome | None" = None
+    """A valid schedule that a method may build on."""
+
+    @property
+    def whole_round(self) -> float | None:
+        """The round length if durations must be multiples of it."""
+        return self.round_length if self.rounds else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """A method's answer, before it is verified. Times are in the instance's units."""
+
+    covers: Sequence[Indices]
+    """Each an array of indices into the task's options, in running order."""
+    durations: Sequence[float] | Floats
+    upper_bound: float = math.inf
+    """Only what the method itself has proven, in the task's time model."""
+    prices: Floats | None = None
+    """By sensor. In continuous time, `battery · prices / cheapest cover` is at most the bound."""
+    cut_short: bool = False
+    """Whether the deadline stopped the method."""
+    cause: Cause | None = None
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    iterations: Sequence[Iteration] = ()

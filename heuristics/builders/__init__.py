@@ -1,1 +1,0 @@
-"""Compiled cover builders, shared by the heuristics and the pricing oracles."""

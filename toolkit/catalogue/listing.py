@@ -1,0 +1,62 @@
+"""`methods`: what each method does, which conditions it meets, and its parameters."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from wsnlife.catalogue.table import METHODS, Method
+
+_TYPE_NAMES = {bool: "boolean", int: "integer", float: "number", str: "text", tuple: "list"}
+_LIMIT_WORDS = {"above": "above", "least": "at least", "most": "at most"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ParameterInfo:
+    name: str
+    type: str
+    """One of boolean, integer, number, text and list."""
+    default: Any
+    allowed: str
+    """The values allowed, in words; empty if any of the type will do."""
+    meaning: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodInfo:
+    name: str
+    summary: str
+    exact: bool
+    honours: tuple[str, ...]
+    """The conditions that it can meet, of "demand", "partial" and "radio"."""
+    needs: tuple[str, ...]
+    parameters: tuple[ParameterInfo, ...]
+
+
+def methods() -> dict[str, MethodInfo]:
+    """Every built-in method, by name."""
+    return {name: describe_method(method) for name, method in METHODS.items()}
+
+
+def describe_method(method: Method) -> MethodInfo:
+    return MethodInfo(
+        name=method.name,
+        summary=method.summary,
+        exact=method.exact,
+        honours=tuple(sorted(method.honours)),
+        needs=tuple(sorted(method.needs)),
+        parameters=tuple(map(_describe_parameter, dataclasses.fields(method.parameters))),
+    )
+
+
+def _describe_parameter(field: "dataclasses.Field[Any]") -> ParameterInfo:
+    rules = field.metadata
+    limits = [
+        f"{words} {rules[at]:g}" for at, words in _LIMIT_WORDS.items() if rules[at] is not None
+    ]
+    return ParameterInfo(
+        name=field.name,
+        type=_TYPE_NAMES[type(field.default)],
+        default=field.default,
+        allowed=" or ".join(rules["choices"] or ()) or ", ".join(limits),
+        meaning=rules["meaning"],
+    )

@@ -1,0 +1,143 @@
+"""Runs a user's own heuristic, a plain function, as if it were a row of the method table."""
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, make_dataclass
+from functools import partial
+from numbers import Integral, Real
+from traceback import extract_tb
+from types import SimpleNamespace
+from typing import Any
+
+from wsnlife.catalogue.table import Method
+from wsnlife.core.arrays import indices
+from wsnlife.core.errors import InputError, SolverError, VerificationError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import function_name, parameter
+from wsnlife.core.plugins import load_function
+from wsnlife.core.schedule import Slot
+from wsnlife.core.verifier import verify_schedule
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.problem import sensor_options, watched_by
+from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.tally import finishing_seconds
+
+_FROM_THE_SOLVE = ("rounds", "round_length", "seed", "time_limit")
+_SLOT_SHAPE = "a Slot, or a pair of a duration and a dict from sensor id to level"
+
+
+def watched_targets(instance: Instance) -> dict[str, dict[int, frozenset[str]]]:
+    """The ids of the targets that each level watches: `watched_targets(instance)["s1"][2]`."""
+    problem = flatten(instance)
+    names = [target.id for target in instance.targets]
+    return {
+        sensor.id: {
+            int(problem.level[option]): frozenset(
+                names[target] for target in watched_by(problem, option).tolist()
+            )
+            for option in sensor_options(problem, at)
+            if problem.level[option] > 0
+        }
+        for at, sensor in enumerate(instance.sensors)
+    }
+
+
+@dataclass(frozen=True)
+class _OwnMethod(Method):
+    stand_in: Any = None
+    """Takes the place of a module."""
+
+    def _imported(self) -> Any:
+        return self.stand_in
+
+
+def own_method(source: str | Callable[..., Any]) -> Method:
+    """Wrap a function, or the one named `module:function`. The verifier judges its conditions."""
+    function = load_function(source) if isinstance(source, str) else source
+    name = source if isinstance(source, str) else function_name(function)
+    try:
+        arguments = list(inspect.signature(function).parameters.values())[1:]
+    except (TypeError, ValueError):
+        arguments = []
+    named = [it for it in arguments if it.kind in (it.KEYWORD_ONLY, it.POSITIONAL_OR_KEYWORD)]
+    wanted = [it.name for it in named if it.name in _FROM_THE_SOLVE]
+    fields = []
+    for argument in named:
+        if argument.name in wanted:
+            continue
+        if argument.default is argument.empty:
+            raise InputError(f"{name}: give its argument {argument.name} a default")
+        if type(argument.default) in (bool, int, float, str):
+            fields.append((argument.name, type(argument.default), parameter(argument.default, "")))
+    stand_in = SimpleNamespace(
+        run=partial(_run, function, name, wanted),
+        Parameters=make_dataclass("Parameters", fields, frozen=True),
+    )
+    conditions = frozenset({"demand", "partial", "radio"})
+    return _OwnMethod(name, "", "Your own heuristic", conditions, stand_in=stand_in)
+
+
+def _run(
+    function: Callable[..., Any], name: str, wanted: list[str], task: Task, parameters: Any
+) -> Outcome:
+    figures = (task.rounds, task.round_length, task.seed, task.deadline.remaining)
+    offered = dict(zip(_FROM_THE_SOLVE, figures, strict=True))
+    arguments = asdict(parameters) | {key: offered[key] for key in wanted}
+    try:
+        slots, cut_short = _collect(task, function(task.instance, **arguments))
+    except _ShapeError as error:
+        raise VerificationError(f"{name} gave an invalid schedule: {error}") from None
+    except (Exception, SystemExit) as error:  # The user's code may raise anything.
+        raise SolverError(f"{name} failed: {_described(error)}") from error
+    try:
+        verify_schedule(task.instance, slots, task.whole_round)
+    except VerificationError as error:
+        raise VerificationError(f"{name} gave an invalid schedule: {error}") from None
+    problem = task.problem
+    first = problem.option_start[:-1]
+    level_zero = (first - problem.level[first]).tolist()
+    place = {sensor.id: at for sensor, at in zip(task.instance.sensors, level_zero, strict=True)}
+    return Outcome(
+        covers=[
+            indices([place[sensor] + int(level) for sensor, level in slot.active.items()])
+            for slot in slots
+        ],
+        durations=[slot.duration for slot in slots],
+        cut_short=cut_short,
+    )
+
+
+class _ShapeError(Exception):
+    """What the function gave is not made of slots."""
+
+
+def _collect(task: Task, given: Any) -> tuple[list[Slot], bool]:
+    """The slots, and whether the deadline stopped a generator of them."""
+    if not isinstance(given, Iterable) or isinstance(given, str | Mapping):
+        raise _ShapeError(f"expected a list of slots, each {_SLOT_SHAPE}, not {given!r:.60}")
+    slots: list[Slot] = []
+    set_aside = 0.0
+    for item in given:
+        slots.append(_slot(item, len(slots) + 1))
+        # These slots are verified twice: as given, for the user's sake, and in the result.
+        set_aside += 2 * finishing_seconds(task, len(slots[-1].active))
+        if isinstance(given, Iterator) and task.deadline.remaining <= set_aside:
+            return slots, True
+    return slots, False
+
+
+def _slot(item: Any, number: int) -> Slot:
+    match item:
+        case Slot(duration=duration, active=Mapping() as active) | (duration, Mapping() as active):
+            if isinstance(duration, Real) and not isinstance(duration, bool):
+                for sensor, level in active.items():
+                    if type(level) is not int and not isinstance(level, Integral):
+                        raise _ShapeError(f"slot {number}: sensor {sensor} has no level {level!r}")
+                return Slot(float(duration), dict(active))
+    raise _ShapeError(f"slot {number}: expected {_SLOT_SHAPE}, not {item!r:.60}")
+
+
+def _described(error: BaseException) -> str:
+    frames = [frame for frame in extract_tb(error.__traceback__) if frame.filename != __file__]
+    where = f" ({frames[0].filename}, line {frames[0].lineno})" if frames else ""
+    return f"{type(error).__name__}: {' '.join(str(error).split())}{where}"

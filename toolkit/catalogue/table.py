@@ -1,0 +1,91 @@
+"""The table of methods. A method's module is imported only when it is used."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from wsnlife.core.errors import InputError, UnsupportedError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import NoParameters, suggestion
+from wsnlife.covers.task import Outcome, Task
+
+_ALL = frozenset({"demand", "partial", "radio"})
+_RADIO = frozenset({"radio"})
+_DEMAND = frozenset({"demand"})
+_COUNTING = _ALL - _RADIO
+_CONDITION_WORDS = {"demand": "a demand above 1", "partial": "partial coverage", "radio": "a radio"}
+
+
+@dataclass(frozen=True)
+class Method:
+    """A row of the table. Its module has `run(task, parameters)` and may have `Parameters`."""
+
+    name: str
+    module: str
+    summary: str
+    honours: frozenset[str] = frozenset()
+    """The conditions that it can meet."""
+    needs: frozenset[str] = frozenset()
+    """The conditions that it makes no sense without."""
+    exact: bool = False
+
+    @property
+    def run(self) -> Callable[[Task, Any], Outcome]:
+        function: Callable[[Task, Any], Outcome] = self._imported().run
+        return function
+
+    @property
+    def parameters(self) -> type[Any]:
+        return getattr(self._imported(), "Parameters", NoParameters)
+
+    def applies_to(self, instance: Instance) -> bool:
+        return self.needs <= instance.conditions <= self.honours
+
+    def _imported(self) -> Any:
+        return importlib.import_module(f"wsnlife.{self.module}")
+
+
+_ROWS = (
+    Method("colgen", "colgen.method", "Column generation, with a proof", _ALL, exact=True),
+    Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _ALL, exact=True),
+    Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _ALL, exact=True),
+    Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _ALL, exact=True),
+    Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _DEMAND),
+    Method("arsc", "heuristics.arsc", "Most new targets per extra energy", _COUNTING),
+    Method("arsc-distributed", "heuristics.arsc_distributed", "The back-off protocol of arsc"),
+    Method("arsc-p", "heuristics.arsc_p", "Circular lists with pushback"),
+    Method("arsc-sp", "heuristics.arsc_sp", "Circular lists with selective pushback"),
+    Method("hef", "heuristics.hef", "Highest residual battery first", _COUNTING),
+    Method("naive-greedy", "heuristics.naive_greedy", "Run each cover to its end", _COUNTING),
+    Method("greedy-msc", "heuristics.greedy_msc", "The critical target first", _DEMAND),
+    Method("garg-konemann", "heuristics.garg_konemann", "Multiplicative weights", _COUNTING),
+    Method("bgop", "heuristics.bgop", "Disjoint covers by benefit and badness"),
+    Method("tc", "heuristics.tc", "Exponential gain, then a Steiner tree", _ALL, _RADIO),
+    Method("asr-csc", "heuristics.asr_csc", "A backbone, then range adjustment", _RADIO, _RADIO),
+)
+METHODS = {method.name: method for method in _ROWS}
+
+
+def find_method(name: str | Callable[..., Any]) -> Method:
+    """A row of the table, or a user's own function, given as it is or as `module:function`."""
+    if callable(name) or (isinstance(name, str) and ":" in name):
+        from wsnlife.catalogue.own import own_method
+
+        return own_method(name)
+    if name not in METHODS:
+        raise InputError(
+            f"there is no method {name}{suggestion(name, METHODS)}; `wsnlife methods` lists them"
+        )
+    return METHODS[name]
+
+
+def check_applies(method: Method, instance: Instance) -> None:
+    """Refuse an instance that the method cannot honour, naming the methods that can."""
+    if method.applies_to(instance):
+        return
+    unmet = instance.conditions - method.honours
+    verb, conditions = ("cannot honour", unmet) if unmet else ("needs", method.needs)
+    words = " or ".join(_CONDITION_WORDS[condition] for condition in sorted(conditions))
+    able = ", ".join(other.name for other in METHODS.values() if other.applies_to(instance))
+    raise UnsupportedError(f"{method.name} {verb} {words}; these methods apply: {able}")

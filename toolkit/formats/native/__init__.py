@@ -1,0 +1,1 @@
+"""Our own files: instances, results and timetables."""

@@ -1,0 +1,23 @@
+"""Reads a schedule for `verify`, whichever tool made it."""
+
+from wsnlife.core.instance import Instance
+from wsnlife.core.result import Result
+from wsnlife.core.schedule import Schedule
+from wsnlife.formats.document import Document
+from wsnlife.formats.native.result_json import result_from_dict, schedule_from_list
+from wsnlife.formats.native.timetable import is_timetable_header, parse_timetable
+from wsnlife.formats.source import FilePath, naming, read_bytes
+
+
+def read_schedule(path: FilePath, instance: Instance) -> Result | Schedule:
+    """Read a result file, a JSON `schedule` list, or a timetable."""
+    with naming(path):
+        document = Document(read_bytes(path))
+        if not document.is_json:
+            return parse_timetable(document.table(is_timetable_header), instance)
+        content = document.content
+        if isinstance(content, list):
+            return schedule_from_list(content)
+        if isinstance(content, dict) and "format" not in content and "schedule" in content:
+            return schedule_from_list(content["schedule"])
+        return result_from_dict(content)

@@ -1,0 +1,1 @@
+"""Spreadsheets and text tables: of positions, or of coverage."""

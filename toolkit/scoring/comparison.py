@@ -1,0 +1,144 @@
+"""`compare`: every method on one instance, each scored against the optimum."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any
+
+from wsnlife.catalogue.table import METHODS, Method, check_applies, find_method
+from wsnlife.core import validation
+from wsnlife.core.errors import InputError, UnsupportedError, WsnlifeError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import parse_parameters
+from wsnlife.core.result import Result
+from wsnlife.scoring.isolation import OverrunError, Worker
+from wsnlife.scoring.scoreboard import Comparison, Run, score
+from wsnlife.scoring.warm_up import warm_up
+
+Choice = str | Callable[..., Any]
+
+_REFERENCE = "colgen"
+# Unless they are asked for, the other exact methods are cross-checks, and can be very slow.
+_CROSS_CHECK_SHARE = 0.1
+_LATE_SECONDS = 1.0
+_HUNG_SECONDS = 3.0
+
+
+def compare(
+    instance: Instance,
+    methods: Sequence[Choice] | None = None,
+    *,
+    extra: Sequence[Choice] = (),
+    rounds: bool = False,
+    round_length: float = 1.0,
+    time_limit: float | None = 60.0,
+    seed: int = 0,
+    parameters: Mapping[Choice, Mapping[str, Any]] | None = None,
+    on_start: Callable[[str], None] | None = None,
+) -> Comparison:
+    """Solve the instance with `colgen`, then run `methods` (all that apply) and `extra`.
+
+    Each has `time_limit` seconds, in a separate process: one that fails or hangs is a marked row.
+    `parameters` are by method, and `on_start` hears each name. Ctrl-C keeps the rows so far.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"compare takes an Instance, not {type(instance).__name__}: see read()")
+    unlimited = time_limit is None or time_limit == math.inf
+    limit = math.inf if unlimited else validation.non_negative(time_limit, "the time limit")
+    shared = {
+        "rounds": bool(rounds),
+        "round_length": validation.positive(round_length, "the round length"),
+        "seed": validation.whole(seed, "the seed", 0),
+    }
+    asked = [*_listed(methods or ()), *_listed(extra)]
+    chosen = choose_methods(instance, methods, extra)
+    settings = _checked_parameters(chosen, parameters or {})
+    runs: list[Run] = []
+    interrupted = False
+    worker = Worker(on_compiling=_say_compiling)
+    try:
+        for choice, method in chosen:
+            if on_start:
+                on_start(method.name)
+            is_cross_check = method.exact and choice not in (_REFERENCE, *asked)
+            seconds = limit * _CROSS_CHECK_SHARE if is_cross_check else limit
+            arguments = {**shared, "time_limit": seconds, "parameters": settings.get(choice)}
+            runs.append(_run(worker, instance, choice, method, arguments))
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        worker.close()
+    return score(instance, runs, bool(rounds), shared["round_length"], seed, interrupted)
+
+
+def choose_methods(
+    instance: Instance, methods: Sequence[Choice] | None, extra: Sequence[Choice]
+) -> list[tuple[Choice, Method]]:
+    """What to run, once each and in order."""
+    if methods is None:
+        methods = [name for name, method in METHODS.items() if method.applies_to(instance)]
+    choices: list[Choice] = []
+    for choice in (_REFERENCE, *_listed(methods), *_listed(extra)):
+        if choice not in choices:
+            choices.append(choice)
+    return [(choice, find_method(choice)) for choice in choices]
+
+
+def _listed(choices: Sequence[Choice]) -> list[Choice]:
+    return [choices] if isinstance(choices, str) or callable(choices) else list(choices)
+
+
+def _checked_parameters(
+    chosen: list[tuple[Choice, Method]], parameters: Mapping[Choice, Mapping[str, Any]]
+) -> dict[Choice, dict[str, Any]]:
+    """A mistake in them is the caller's, and should not wait for a long exact solve."""
+    checked = {}
+    for key, given in parameters.items():
+        matching = [pair for pair in chosen if key in (pair[0], pair[1].name)]
+        if not matching or not isinstance(given, Mapping):
+            raise InputError(f"parameters go by method, and {key} is not among those compared")
+        for choice, method in matching:
+            parse_parameters(method.parameters, given, method.name)
+            checked[choice] = dict(given)
+    return checked
+
+
+def _run(
+    worker: Worker, instance: Instance, choice: Choice, method: Method, arguments: dict[str, Any]
+) -> Run:
+    limit, started = arguments["time_limit"], time.perf_counter()
+    try:
+        check_applies(method, instance)
+        if choice == method.name and choice in METHODS:
+            worker.call(partial(warm_up, method.name, arguments["rounds"]), 60.0)
+        started = time.perf_counter()
+        result: Result = worker.call(
+            partial(_solve, instance, choice, arguments), 1.1 * limit + _HUNG_SECONDS
+        )
+    except UnsupportedError as error:
+        return Run(method.name, None, "refused", str(error), None)
+    except OverrunError:
+        note = f"it ignored the time limit of {limit:g} s, and was stopped"
+        return Run(method.name, None, "overran", note, time.perf_counter() - started)
+    except WsnlifeError as error:
+        return Run(method.name, None, "failed", str(error), None)
+    if result.seconds > limit + _LATE_SECONDS:
+        note = f"it ran past the time limit of {limit:g} s"
+        return Run(method.name, result, "overran", note, result.seconds)
+    if result.stop_reason == "time_limit":
+        note = f"stopped at the time limit of {limit:g} s"
+        return Run(method.name, result, "time_limit", note, result.seconds)
+    return Run(method.name, result, None, None, result.seconds)
+
+
+def _solve(instance: Instance, choice: Choice, arguments: dict[str, Any]) -> Result:
+    from wsnlife.solving.solve import solve
+
+    return solve(instance, choice, **arguments)
+
+
+@cache
+def _say_compiling() -> None:
+    logging.getLogger("wsnlife").info("Compiling the kernels. This happens once, off the clock.")

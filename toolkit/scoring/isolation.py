@@ -1,0 +1,145 @@
+"""Runs functions in a process of their own, which can be ended if one hangs.
+
+The process is a fresh interpreter: a fork hangs after a threaded solve, and `multiprocessing`
+would run the user's script again and cannot send a function defined in a notebook.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import IO, Any
+
+from wsnlife.core.errors import SolverError, WsnlifeError
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from wsnlife.scoring.isolation import serve; serve()"
+)
+_PATIENCE_OFF_THE_CLOCK = 600.0
+_ENDED = ("ended", None)
+
+
+class OverrunError(SolverError):
+    """The function did not return in time, and its process was ended."""
+
+
+class Worker:
+    """One process at a time, started when needed and replaced when lost."""
+
+    def __init__(self, on_compiling: Callable[[], None] = lambda: None) -> None:
+        self._on_compiling = on_compiling
+        self._process: subprocess.Popen[bytes] | None = None
+        self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+
+    def call(self, function: Callable[[], Any], seconds: float) -> Any:
+        """The function's value. Starting up and compiling kernels do not count as its time."""
+        import cloudpickle
+
+        try:
+            job = cloudpickle.dumps(function)
+        except Exception as error:  # Pickling runs the user's code too.
+            raise SolverError(f"it cannot be sent to another process: {error}") from error
+        channel = (self._process or self._start()).stdin
+        assert channel is not None
+        with contextlib.suppress(OSError):  # A dead process reports as ended below.
+            pickle.dump(job, channel)
+            channel.flush()
+        is_timed = False
+        while True:
+            since = time.monotonic()
+            kind, content = self._next_answer(seconds if is_timed else _PATIENCE_OFF_THE_CLOCK)
+            seconds -= (time.monotonic() - since) * is_timed
+            is_timed = kind == "running"
+            if kind == "compiling":
+                self._on_compiling()
+            elif kind == "value":
+                return content
+            elif kind == "error":
+                raise content
+            elif kind == "ended":
+                raise SolverError(f"its process ended with status {self.close()}")
+
+    def close(self) -> int | None:
+        """End the process, and return its exit status."""
+        process, self._process = self._process, None
+        if process is None:
+            return None
+        if hasattr(os, "killpg"):  # Its own group holds it, and any solver that it started.
+            with contextlib.suppress(OSError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):
+            process.stdin.close()
+        return process.wait()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        # In a session of its own, so that Ctrl-C reaches only us.
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            # A function that iterates over sets of ids then gives the same answer every time.
+            env={"PYTHONHASHSEED": "0", **os.environ},
+        )
+        self._answers = queue.SimpleQueue()
+        answers = self._answers
+        arguments = (self._process.stdout, answers.put, lambda: answers.put(_ENDED))
+        threading.Thread(target=_relay, args=arguments, daemon=True).start()
+        return self._process
+
+    def _next_answer(self, seconds: float) -> tuple[str, Any]:
+        try:
+            return self._answers.get(timeout=min(max(seconds, 0.0), 1e6))
+        except queue.Empty:
+            if seconds > 1e6:
+                return "running", None
+            self.close()
+            raise OverrunError("it did not return, and was stopped") from None
+
+
+def serve() -> None:
+    """The worker's side: run each job, until the other end closes."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # A function that prints or reads must not touch the channel.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    arguments = (incoming, jobs.put, lambda: os._exit(0))
+    threading.Thread(target=_relay, args=arguments, daemon=True).start()
+
+    from wsnlife.covers.jit import watching_compilation
+
+    def say(kind: str, content: Any = None) -> None:
+        sys.stdout.flush()
+        outgoing.write(pickle.dumps((kind, content)))
+        outgoing.flush()
+
+    with watching_compilation(lambda: say("compiling"), lambda _seconds: say("running")):
+        while True:
+            job = jobs.get()
+            try:
+                function = pickle.loads(job)
+                say("running")
+                say("value", function())
+            except WsnlifeError as error:
+                say("error", error)
+            except Exception as error:  # Whatever it is, it must cost one job and no more.
+                say("error", SolverError(f"{type(error).__name__}: {error}"))
+
+
+def _relay(source: IO[bytes], deliver: Callable[[Any], None], at_end: Callable[[], None]) -> None:
+    try:
+        with source, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                deliver(pickle.load(source))
+    finally:
+        at_end()

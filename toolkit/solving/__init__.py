@@ -1,0 +1,1 @@
+"""`solve`: from an instance, through a method, to a verified result."""

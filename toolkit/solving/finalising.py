@@ -1,0 +1,155 @@
+"""Turns a method's outcome into a verified result with an honest status."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, indices, row_of_entries, take_rows
+from wsnlife.core.errors import VerificationError
+from wsnlife.core.parts import BASE
+from wsnlife.core.result import OPTIMAL_GAP, Bottleneck, Result, Status, StopReason, relative_gap
+from wsnlife.core.schedule import Schedule, Slot
+from wsnlife.core.verifier import verify_result
+from wsnlife.covers.dominance import affordable_options
+from wsnlife.covers.rounds import whole_rounds
+from wsnlife.covers.routing import next_hops
+from wsnlife.covers.task import Outcome, Task
+
+# A bound this little below a verified lifetime is rounding; any lower, it is a fault.
+_ROUNDING = 1e-8
+_NO_COVER = "no choice of one level per sensor meets all the conditions at once"
+
+
+def finalise(
+    task: Task, outcome: Outcome, method: str, parameters: Mapping[str, Any], obstacle: str | None
+) -> Result:
+    schedule = _schedule(task, outcome)
+    lifetime = _tidy(math.fsum(slot.duration for slot in schedule))
+    bound, prices = _best_bound(task, outcome)
+    bound = _tidy(bound)
+    if lifetime * (1 - _ROUNDING) <= bound <= lifetime * (1 + 1e-12):
+        bound = lifetime
+    status = _status(task, lifetime, bound)
+    certificate = None
+    if prices is not None and not task.rounds:
+        sensors = task.instance.sensors
+        certificate = {sensors[at].id: float(prices[at]) for at in np.flatnonzero(prices > 0)}
+    result = Result(
+        instance=task.instance.name,
+        method=method,
+        time_model="rounds" if task.rounds else "continuous",
+        round_length=task.round_length,
+        status=status,
+        stop_reason=_stop_reason(task, outcome, status, relative_gap(lifetime, bound)),
+        lifetime=lifetime,
+        upper_bound=bound,
+        min_target_bound=_min_target(task, bound),
+        seed=task.seed,
+        seconds=0.0,
+        schedule=schedule,
+        parameters=parameters,
+        prices=certificate,
+        bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices),
+        explanation=(obstacle or _NO_COVER) if bound == 0 else None,
+        statistics=dict(outcome.statistics),
+        iterations=tuple(outcome.iterations),
+    )
+    try:
+        verify_result(task.instance, result)
+    except VerificationError as error:
+        raise VerificationError(f"{method} gave an invalid result: {error}") from error
+    return replace(result, seconds=task.deadline.elapsed)
+
+
+def _tidy(figure: float) -> float:
+    """48 for 47.99999999999999: a figure within rounding of a short one is that one."""
+    short = float(f"{figure:.11g}")
+    return short if math.isclose(short, figure, rel_tol=1e-14) else figure
+
+
+def _schedule(task: Task, outcome: Outcome) -> Schedule:
+    """The covers by name, with each run of equal ones as one slot."""
+    problem = task.problem
+    names = np.array([*(sensor.id for sensor in task.instance.sensors), BASE], dtype=object)
+    name_of_option = names[problem.sensor]
+    slots: list[Slot] = []
+    for given, duration in zip(outcome.covers, outcome.durations, strict=True):
+        cover = np.sort(given)
+        active = dict(
+            zip(name_of_option[cover].tolist(), problem.level[cover].tolist(), strict=True)
+        )
+        if len(active) < len(cover):
+            raise VerificationError(f"slot {len(slots) + 1}: a sensor is at two levels at once")
+        if slots and active == slots[-1].active:
+            slots[-1] = Slot(slots[-1].duration + float(duration), active, slots[-1].routes)
+            continue
+        routes = None
+        if problem.has_radio and len(cover):
+            hops = next_hops(problem, problem.sensor[cover])
+            routes = {names[at]: names[hop] for at, hop in hops.items()}
+        slots.append(Slot(float(duration), active, routes))
+    return tuple(slots)
+
+
+def _best_bound(task: Task, outcome: Outcome) -> tuple[float, Floats | None]:
+    """The lower of the method's bound and the min-target bound, with the prices behind it."""
+    bound = float(outcome.upper_bound)
+    if task.rounds and math.isfinite(bound):
+        bound = float(whole_rounds(bound, task.round_length)) * task.round_length
+    if bound <= task.min_target.value * (1 + 1e-12) and outcome.prices is not None:
+        return min(bound, task.min_target.value), outcome.prices
+    if bound < task.min_target.value * (1 - _ROUNDING):
+        return bound, None
+    return task.min_target.value, task.min_target.prices
+
+
+def _min_target(task: Task, bound: float) -> float:
+    """The min-target bound, lifted by the rounding that the upper bound was lifted by."""
+    return max(_tidy(task.min_target.value), bound)
+
+
+def _status(task: Task, lifetime: float, bound: float) -> Status:
+    if lifetime == 0:
+        return "infeasible" if bound == 0 else "unknown"
+    if task.rounds:
+        return "optimal" if bound - lifetime < task.round_length / 2 else "feasible"
+    return "optimal" if relative_gap(lifetime, bound) <= OPTIMAL_GAP else "feasible"
+
+
+def _stop_reason(task: Task, outcome: Outcome, status: Status, gap: float) -> StopReason:
+    if status in ("optimal", "infeasible"):
+        return "proved"
+    if outcome.cut_short:
+        return "interrupted" if task.deadline.interrupted else "time_limit"
+    stopped_at_gap = math.isfinite(outcome.upper_bound) and gap <= task.gap * (1 + 1e-9)
+    return "gap_limit" if stopped_at_gap else "finished"
+
+
+def _bottleneck(task: Task, outcome: Outcome, prices: Floats | None) -> Bottleneck | None:
+    """The sensors whose energy has a price, and the targets that cannot do without them."""
+    if prices is None:
+        return None
+    problem = task.problem
+    worth = prices * problem.battery
+    is_priced = worth > 1e-9 * worth.max()
+    is_free = affordable_options(problem, task.whole_round) & ~is_priced[problem.sensor]
+    # Only a target with a priced watcher can lack free ones, unless it lacks watchers altogether.
+    suspects = indices(np.arange(len(problem.demand)))
+    if problem.required == len(problem.demand):
+        priced = np.flatnonzero(is_priced[problem.sensor])
+        suspects = np.unique(take_rows(problem.target_start, problem.targets, priced)[1])
+    starts, watchers = take_rows(problem.watcher_start, problem.watchers, suspects)
+    pairs = row_of_entries(starts).astype(np.int64) * len(worth) + problem.sensor[watchers]
+    free_pairs = pairs[is_free[watchers]]
+    distinct = free_pairs[np.diff(free_pairs, prepend=-1) > 0]
+    free_watchers = np.bincount(distinct // len(worth), minlength=len(suspects))
+    dearest = np.argsort(-worth, kind="stable")[: is_priced.sum()]
+    starved = suspects[free_watchers < problem.demand[suspects]]
+    return Bottleneck(
+        targets=tuple(task.instance.targets[at].id for at in starved),
+        sensors=tuple(task.instance.sensors[at].id for at in dearest),
+        cause=outcome.cause,
+    )

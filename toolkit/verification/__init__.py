@@ -1,0 +1,1 @@
+"""`verify`: checks a schedule, and the certificate of a bound."""
