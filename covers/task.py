@@ -48,9 +48,14 @@ class Outcome:
     upper_bound: float = math.inf
     """Only what the method itself has proven, in the task's time model."""
     prices: Floats | None = None
-    """By sensor. In continuous time, `battery · prices / cheapest cover` is at most the bound."""
+    """By sensor. `battery · prices / cheapest cover` is at most the bound in continuous time.
+
+    In rounds it may be above the bound, and counts each battery as far as whole rounds can draw it.
+    """
     cut_short: bool = False
     """Whether the deadline stopped the method."""
     cause: Cause | None = None
+    explanation: str | None = None
+    """Why the method stopped short of a proof with time to spare, such as bad scaling."""
     statistics: Mapping[str, float] = field(default_factory=dict)
     iterations: Sequence[Iteration] = ()

@@ -53,7 +53,7 @@ def finalise(
         parameters=parameters,
         prices=certificate,
         bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices),
-        explanation=(obstacle or _NO_COVER) if bound == 0 else None,
+        explanation=_explanation(status, outcome, obstacle),
         statistics=dict(outcome.statistics),
         iterations=tuple(outcome.iterations),
     )
@@ -62,6 +62,12 @@ def finalise(
     except VerificationError as error:
         raise VerificationError(f"{method} gave an invalid result: {error}") from error
     return replace(result, seconds=task.deadline.elapsed)
+
+
+def _explanation(status: Status, outcome: Outcome, obstacle: str | None) -> str | None:
+    if status == "infeasible":
+        return obstacle or _NO_COVER
+    return None if status == "optimal" else outcome.explanation
 
 
 def _tidy(figure: float) -> float:
