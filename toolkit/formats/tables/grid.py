@@ -18,7 +18,7 @@ def grid_targets(positions: ArrayLike, spacing: float, geographic: bool) -> tupl
     xs, ys = np.array(positions, dtype=np.float64).T
     x_step = y_step = spacing
     if geographic:
-        xs = _unwrapped(xs)
+        xs = unwrapped_longitudes(xs)
         y_step = spacing / _METRES_PER_DEGREE
         x_step = y_step / math.cos(math.radians((ys.min() + ys.max()) / 2))
     columns, rows = _count(xs, x_step), _count(ys, y_step)
@@ -39,7 +39,7 @@ def _line(values: Floats, step: float, count: int) -> Floats:
     return np.clip((low + high) / 2 + (np.arange(count) - (count - 1) / 2) * step, low, high)
 
 
-def _unwrapped(longitudes: Floats) -> Floats:
+def unwrapped_longitudes(longitudes: Floats) -> Floats:
     """The same longitudes within the narrowest span, which may cross the date line."""
     ordered = np.sort((longitudes + 180) % 360 - 180)
     gaps = np.diff(ordered, prepend=ordered[-1] - 360)
