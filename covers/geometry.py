@@ -7,7 +7,7 @@ import numpy as np
 
 from wsnlife.core import limits
 from wsnlife.core.arrays import Floats, Indices, indices, row_starts
-from wsnlife.core.instance import EARTH_RADIUS, TOLERANCE
+from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE
 
 
 def points_in_space(
