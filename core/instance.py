@@ -3,19 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from wsnlife.core import from_arrays, validation
+from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.errors import InputError
+from wsnlife.core.parts import EARTH_RADIUS as EARTH_RADIUS
+from wsnlife.core.parts import TOLERANCE as TOLERANCE
 from wsnlife.core.parts import Radio, Sensor, Target
-
-TOLERANCE = 1e-9
-"""The relative tolerance on ranges, batteries and counts of rounds."""
-
-EARTH_RADIUS = 6_371_008.8
-"""The mean radius of the globe in metres."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,16 +33,11 @@ class Instance:
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(f"name must be text, not {self.name!r}")
-        fraction = validation.positive(self.coverage_fraction, "coverage_fraction")
-        if fraction > 1:
-            raise InputError(f"coverage_fraction must be at most 1, and is {fraction:g}")
         targets = validation.checked_targets(self.targets, self.geographic)
         sensors = validation.checked_sensors(self.sensors, targets, self.geographic)
-        radio = self.radio and validation.checked_radio(self.radio, sensors, self.geographic)
-        object.__setattr__(self, "coverage_fraction", fraction)
-        object.__setattr__(self, "targets", targets)
-        object.__setattr__(self, "sensors", sensors)
-        object.__setattr__(self, "radio", radio)
+        vars(self).update(targets=targets, sensors=sensors)
+        for condition in CONDITIONS.values():
+            vars(self).update(condition.validate(self))
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.sensors)} sensors, {len(self.targets)} targets>"
@@ -131,12 +124,7 @@ class Instance:
         # 0.9 × 30 is a hair above 27 in floating point.
         return math.ceil(self.coverage_fraction * len(self.targets) * (1 - 1e-12))
 
-    @property
+    @cached_property
     def conditions(self) -> frozenset[str]:
-        """Which of "demand", "partial" and "radio" this instance has."""
-        present = {
-            "demand": any(target.demand > 1 for target in self.targets),
-            "partial": self.required_targets < len(self.targets),
-            "radio": self.radio is not None,
-        }
-        return frozenset(name for name, holds in present.items() if holds)
+        """The names of the conditions that this instance has, such as "demand" and "radio"."""
+        return frozenset(name for name, condition in CONDITIONS.items() if condition.holds(self))

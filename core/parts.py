@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass
 
+TOLERANCE = 1e-9
+"""The relative tolerance on ranges, batteries and counts of rounds."""
+
+EARTH_RADIUS = 6_371_008.8
+"""The mean radius of the globe in metres."""
+
 BASE = "base"
 """The base station's name in links and routing trees."""
 

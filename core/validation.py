@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
-from wsnlife.core.parts import BASE, Level, Radio, Sensor, Target
+from wsnlife.core.parts import Level, Sensor, Target
 
 Part = TypeVar("Part")
 
@@ -98,29 +98,6 @@ def checked_sensors(
     return tuple(checked)
 
 
-def checked_radio(radio: Radio, sensors: tuple[Sensor, ...], geographic: bool) -> Radio:
-    if (radio.range is None) == (radio.links is None):
-        raise InputError("radio: needs either a range or links, and not both")
-    sensor_ids = {sensor.id for sensor in sensors}
-    if BASE in sensor_ids:
-        raise InputError(f"sensor {BASE}: with a radio, this id is the base station's")
-    reach = relay_power = base = links = None
-    if radio.relay_power is not None:
-        relay_power = positive(radio.relay_power, "radio: relay_power")
-    if radio.base is not None:
-        if len(radio.base) != 2:
-            raise InputError("radio: base must be one x and one y")
-        base = _point(radio.base[0], radio.base[1], "radio: base", geographic)
-    if radio.links is not None:
-        links = _links(radio.links, sensor_ids | {BASE})
-    else:
-        reach = non_negative(radio.range, "radio: range")
-        unplaced = next((sensor.id for sensor in sensors if sensor.x is None), None)
-        if unplaced is not None:
-            raise InputError(f"sensor {unplaced}: needs x and y, because the radio has a range")
-    return Radio(range=reach, links=links, relay_power=relay_power, base=base)
-
-
 def _all_of_kind(parts: Iterable[Part], kind: type[Part]) -> tuple[Part, ...]:
     given = tuple(parts)
     for part in given:
@@ -149,10 +126,10 @@ def _position(
         return None, None
     if x is None or y is None:
         raise InputError(f"{owner}: {'x' if x is None else 'y'} is missing")
-    return _point(x, y, owner, geographic)
+    return point(x, y, owner, geographic)
 
 
-def _point(x: float, y: float, owner: str, geographic: bool) -> tuple[float, float]:
+def point(x: float, y: float, owner: str, geographic: bool) -> tuple[float, float]:
     x, y = number(x, f"{owner}: x"), number(y, f"{owner}: y")
     if geographic and not -90 <= y <= 90:
         raise InputError(f"{owner}: latitude (y) must be from -90 to 90, and is {y:g}")
@@ -189,16 +166,3 @@ def _covers(
             twice = next(name for at, name in enumerate(ordered[1:]) if name == ordered[at])
             raise InputError(f"{owner}: covers: level {place} names the target {twice} twice")
     return checked
-
-
-def _links(links: tuple[tuple[str, str], ...], node_ids: Set[str]) -> tuple[tuple[str, str], ...]:
-    limits.check_count(len(links), limits.MAX_LINKS, "links")
-    for place, link in enumerate(links, start=1):
-        if isinstance(link, str) or len(link) != 2:
-            raise InputError(f"radio: link {place} must name two nodes")
-        for end in link:
-            if end not in node_ids:
-                raise InputError(f"radio: link {place} names the unknown sensor {end}")
-        if link[0] == link[1]:
-            raise InputError(f"radio: link {place} joins {link[0]} to itself")
-    return tuple((str(first), str(second)) for first, second in links)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import typer
 
 from wsnlife.cli.terminal import counted, printable
+from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Bottleneck, Result
 
@@ -35,13 +36,7 @@ def print_summary(instance: Instance, result: Result) -> None:
 def describe(instance: Instance) -> str:
     """The size of a network, and its conditions."""
     parts = [counted(len(instance.sensors), "sensor"), counted(len(instance.targets), "target")]
-    if "demand" in instance.conditions:
-        demands = {target.demand for target in instance.targets}
-        parts.append(f"demand {'up to ' if len(demands) > 1 else ''}{max(demands)}")
-    if "partial" in instance.conditions:
-        parts.append(f"{instance.required_targets:,} watched at a time")
-    if instance.radio is not None:
-        parts.append("connected to a base" if instance.radio.has_base else "connected")
+    parts += [CONDITIONS[name].describe(instance) for name in sorted(instance.conditions)]
     return ", ".join(parts)
 
 

@@ -1,0 +1,17 @@
+"""The conditions that an instance can put on a schedule, one module each.
+
+Every module here but `condition` defines one `CONDITION`, and so joins the table: none can be
+forgotten. A method refuses a condition until its own row in the table of methods lists it.
+"""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from wsnlife.core.conditions.condition import Condition
+
+CONDITIONS: dict[str, Condition] = {
+    module.name: import_module(f"{__name__}.{module.name}").CONDITION
+    for module in iter_modules(__path__)
+    if module.name != "condition"
+}
+"""By the name of its module, which is its name in `Instance.conditions`."""

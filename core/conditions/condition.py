@@ -1,0 +1,23 @@
+"""What the rest of the package needs to know of a condition."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wsnlife.core.entries import Entries
+    from wsnlife.core.instance import Instance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition:
+    words: str
+    """As in "hef cannot honour a radio"."""
+    holds: Callable[["Instance"], bool]
+    """Whether an instance has it."""
+    describe: Callable[["Instance"], str]
+    """Its setting in an instance that has it, for a summary."""
+    validate: Callable[["Instance"], dict[str, Any]] = lambda _instance: {}
+    """Checks its own fields of `Instance`, and returns them as plain, immutable values."""
+    verify: Callable[["Entries"], None] = lambda _entries: None
+    """Raises `VerificationError` if a schedule breaks it."""

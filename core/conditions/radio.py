@@ -1,0 +1,145 @@
+"""A radio: the awake sensors must be connected, to a base if there is one, else to each other."""
+
+from collections.abc import Set
+from itertools import chain, repeat
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wsnlife.core import limits, validation
+from wsnlife.core.conditions.condition import Condition
+from wsnlife.core.entries import Entries, Integers
+from wsnlife.core.errors import InputError, VerificationError
+from wsnlife.core.in_range import pairs_in_range
+from wsnlife.core.parts import BASE, Radio
+
+if TYPE_CHECKING:
+    from wsnlife.core.instance import Instance
+
+
+def _validate(instance: "Instance") -> dict[str, Any]:
+    radio = instance.radio
+    if radio is None:
+        return {}
+    if (radio.range is None) == (radio.links is None):
+        raise InputError("radio: needs either a range or links, and not both")
+    sensor_ids = {sensor.id for sensor in instance.sensors}
+    if BASE in sensor_ids:
+        raise InputError(f"sensor {BASE}: with a radio, this id is the base station's")
+    reach = relay_power = base = links = None
+    if radio.relay_power is not None:
+        relay_power = validation.positive(radio.relay_power, "radio: relay_power")
+    if radio.base is not None:
+        if len(radio.base) != 2:
+            raise InputError("radio: base must be one x and one y")
+        base = validation.point(radio.base[0], radio.base[1], "radio: base", instance.geographic)
+    if radio.links is not None:
+        links = _checked_links(radio.links, sensor_ids | {BASE})
+    else:
+        reach = validation.non_negative(radio.range, "radio: range")
+        unplaced = next((sensor.id for sensor in instance.sensors if sensor.x is None), None)
+        if unplaced is not None:
+            raise InputError(f"sensor {unplaced}: needs x and y, because the radio has a range")
+    return {"radio": Radio(range=reach, links=links, relay_power=relay_power, base=base)}
+
+
+def _checked_links(
+    links: tuple[tuple[str, str], ...], node_ids: Set[str]
+) -> tuple[tuple[str, str], ...]:
+    limits.check_count(len(links), limits.MAX_LINKS, "links")
+    for place, link in enumerate(links, start=1):
+        if isinstance(link, str) or len(link) != 2:
+            raise InputError(f"radio: link {place} must name two nodes")
+        for end in link:
+            if end not in node_ids:
+                raise InputError(f"radio: link {place} names the unknown sensor {end}")
+        if link[0] == link[1]:
+            raise InputError(f"radio: link {place} joins {link[0]} to itself")
+    return tuple((str(first), str(second)) for first, second in links)
+
+
+def _verify(entries: Entries) -> None:
+    instance, schedule = entries.instance, entries.schedule
+    assert instance.radio is not None
+    has_base = instance.radio.has_base
+    node_of = {**entries.place, BASE: len(instance.sensors)}
+    graph = _graph(entries, instance.radio, node_of)
+    # A routing tree is a quicker witness than a search, and must be right in any case.
+    for at in np.flatnonzero(~_has_routing_tree(entries, graph, node_of, has_base)):
+        names = [BASE] * has_base + list(schedule[at].active)
+        nodes = [node_of[name] for name in names]
+        part = _connected_parts(graph[nodes][:, nodes])
+        for cut_off in np.flatnonzero(part != part[0])[:1]:
+            goal = "the base" if has_base else f"sensor {names[0]}"
+            raise VerificationError(f"slot {at + 1}: sensor {names[cut_off]} has no path to {goal}")
+        if schedule[at].routes is not None:
+            raise VerificationError(f"slot {at + 1}: the routes are not a tree of its links")
+
+
+def _graph(entries: Entries, radio: Radio, node_of: dict[str, int]) -> Any:
+    """The links as a sparse matrix, at least those among the base and the sensors that wake."""
+    from scipy.sparse import csr_array
+
+    instance = entries.instance
+    if radio.range is None:
+        ends = [node_of[end] for link in radio.links or () for end in link]
+        tails, heads = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        tails, heads = np.append(tails, heads), np.append(heads, tails)
+    else:
+        awake = np.unique(entries.setting_sensors).tolist()
+        bases = [radio.base] if radio.base else []
+        sites = [(instance.sensors[at].x, instance.sensors[at].y) for at in awake] + bases
+        nodes = np.array(awake + [node_of[BASE]] * len(bases))
+        pairs = pairs_in_range(sites, [radio.range] * len(sites), sites, instance.geographic)
+        tails, heads = (nodes[end] for end in pairs)
+    return csr_array((np.ones(len(tails), dtype=bool), (tails, heads)), shape=(len(node_of),) * 2)
+
+
+def _has_routing_tree(entries: Entries, graph: Any, node_of: dict[str, int], has_base: bool) -> Any:
+    """By slot: whether its routes are links, one fewer than its nodes, that join them all."""
+    from scipy.sparse import coo_array
+
+    schedule, base = entries.schedule, node_of[BASE]
+    routes = [slot.routes or {} for slot in schedule]
+    slots = np.repeat(np.arange(len(schedule)), [len(hops) for hops in routes])
+    tails, heads = (
+        np.fromiter(map(node_of.get, chain(*names), repeat(-1)), dtype=np.int64, count=len(slots))
+        for names in (routes, [hops.values() for hops in routes])
+    )
+    # All slots make one graph, whose vertices are the (slot, node) pairs in order of their keys.
+    stride = base + 2
+    base_keys = np.arange(len(schedule) * has_base) * stride + base
+    keys = np.sort(np.append(entries.slots * stride + entries.sensors, base_keys))
+    is_link = (tails != base) & (graph[tails, heads] if len(slots) else False)
+    vertices = []
+    for nodes in tails, heads:
+        vertices.append(np.searchsorted(keys[:-1], slots * stride + nodes))
+        is_link &= keys[vertices[-1]] == slots * stride + nodes
+    edges = tuple(ends[is_link] for ends in vertices)
+    part = _connected_parts(coo_array((np.ones(is_link.sum()), edges), shape=(len(keys),) * 2))
+    slot_of_part = np.zeros(part.max() + 1, dtype=np.int64)
+    slot_of_part[part] = keys // stride
+    hops, vertex_count, parts = (
+        np.bincount(each, minlength=len(schedule)) for each in (slots, keys // stride, slot_of_part)
+    )
+    return (parts == 1) & (hops == vertex_count - 1)
+
+
+def _connected_parts(graph: Any) -> Integers:
+    from scipy.sparse.csgraph import connected_components
+
+    return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def _describe(instance: "Instance") -> str:
+    assert instance.radio is not None
+    return "connected to a base" if instance.radio.has_base else "connected"
+
+
+CONDITION = Condition(
+    words="a radio",
+    holds=lambda instance: instance.radio is not None,
+    describe=_describe,
+    validate=_validate,
+    verify=_verify,
+)

@@ -1,0 +1,108 @@
+"""A schedule as the verifier reads it: one entry for each awake sensor of each slot."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wsnlife.core.errors import VerificationError
+from wsnlife.core.in_range import pairs_in_range
+from wsnlife.core.parts import RELAY_LEVEL
+from wsnlife.core.schedule import Slot
+
+if TYPE_CHECKING:
+    from wsnlife.core.instance import Instance
+
+Integers = NDArray[np.int64]
+
+
+class Entries:
+    """`slots`, `sensors` and `settings` are arrays by entry, in the order of the slots.
+
+    A setting is a (sensor, level) in use. It is worked out once, however often it is used.
+    """
+
+    def __init__(self, instance: "Instance", schedule: Sequence[Slot]) -> None:
+        self.instance, self.schedule = instance, schedule
+        self.place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
+        self.durations = np.array([slot.duration for slot in schedule], dtype=np.float64)
+        self.slots = np.repeat(np.arange(len(schedule)), [len(slot.active) for slot in schedule])
+        level_counts = np.array([len(sensor.levels) for sensor in instance.sensors])
+        self.sensors, levels = self._awake(level_counts)
+        first_code = np.append(0, np.cumsum(level_counts + 1))
+        codes = first_code[self.sensors] + levels
+        is_used = np.bincount(codes, minlength=first_code[-1]) > 0
+        self.settings = (np.cumsum(is_used) - 1)[codes]
+        used = np.flatnonzero(is_used)
+        owners = np.searchsorted(first_code, used, side="right") - 1
+        self.setting_sensors: list[int] = owners.tolist()
+        self.setting_levels: list[int] = (used - first_code[owners]).tolist()
+
+    @cached_property
+    def energy(self) -> NDArray[np.float64]:
+        """What each entry draws from its battery."""
+        sensors, radio = self.instance.sensors, self.instance.radio
+        relay_power = radio and radio.relay_power
+        powers = [
+            relay_power if level == RELAY_LEVEL else sensors[at].levels[level - 1].power
+            for at, level in zip(self.setting_sensors, self.setting_levels, strict=True)
+        ]
+        return np.array(powers, dtype=np.float64)[self.settings] * self.durations[self.slots]
+
+    @cached_property
+    def watches(self) -> Any:
+        """A sparse 0/1 matrix of settings × targets."""
+        from scipy.sparse import csr_array
+
+        instance = self.instance
+        place = {target.id: at for at, target in enumerate(instance.targets)}
+        rows: list[int] = []
+        columns: list[int] = []
+        ranged, centres, ranges = [], [], []
+        settings = zip(self.setting_sensors, self.setting_levels, strict=True)
+        for row, (at, level) in enumerate(settings):
+            sensor = instance.sensors[at]
+            if level == RELAY_LEVEL:
+                continue
+            if sensor.covers is not None:
+                rows += [row] * len(sensor.covers[level - 1])
+                columns += map(place.__getitem__, sensor.covers[level - 1])
+            else:
+                ranged.append(row)
+                centres.append((sensor.x, sensor.y))
+                ranges.append(sensor.levels[level - 1].range)
+        setting, target = np.array(rows, dtype=np.int64), np.array(columns, dtype=np.int64)
+        if ranged:
+            sites = [(target.x, target.y) for target in instance.targets]
+            centre, site = pairs_in_range(centres, ranges, sites, instance.geographic)
+            setting, target = np.append(setting, np.array(ranged)[centre]), np.append(target, site)
+        count, order = len(self.setting_sensors), np.argsort(setting, kind="stable")
+        starts = np.searchsorted(setting[order], np.arange(count + 1))
+        return csr_array((np.ones(len(order)), target[order], starts), shape=(count, len(place)))
+
+    def _awake(self, level_counts: Integers) -> tuple[Integers, Integers]:
+        names = list(chain.from_iterable(slot.active for slot in self.schedule))
+        given = list(chain.from_iterable(slot.active.values() for slot in self.schedule))
+        try:
+            sensors = np.fromiter(map(self.place.__getitem__, names), np.int64, count=len(names))
+        except KeyError as error:
+            number = self.slots[names.index(error.args[0])] + 1
+            raise VerificationError(f"slot {number}: there is no sensor {error.args[0]}") from None
+        radio = self.instance.radio
+        lowest = RELAY_LEVEL if radio is not None and radio.relay_power is not None else 1
+        are_plain = set(map(type, given)) <= {int} and all(map(_is_level, set(given)))
+        numbers = given if are_plain else [level if _is_level(level) else -1 for level in given]
+        levels = np.array(numbers, dtype=np.int64)
+        for at in np.flatnonzero((levels < lowest) | (levels > level_counts[sensors]))[:1]:
+            raise VerificationError(
+                f"slot {self.slots[at] + 1}: sensor {names[at]} has no level {given[at]!r}"
+            )
+        return sensors, levels
+
+
+def _is_level(value: Any) -> bool:
+    is_integer = isinstance(value, int | np.integer) and type(value) is not bool
+    return is_integer and 0 <= value < 2**31
