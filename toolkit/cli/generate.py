@@ -24,7 +24,9 @@ def command(
     name: Annotated[str | None, _option("TEXT", "The instance's name.")] = None,
     sensors: Annotated[int | None, _option("N", "The number of sensors.")] = None,
     targets: Annotated[int | None, _option("N", "The number of targets.")] = None,
-    size: Annotated[float | None, _option("DISTANCE", "The side of the square field.")] = None,
+    size: Annotated[
+        float | None, _option("SIZE", "The side of the field, or a graph's size.")
+    ] = None,
     ranges: Annotated[str | None, _option("R1,R2,…", "The range of each level.")] = None,
     levels: Annotated[int | None, _option("N", "Even steps up to the longest range.")] = None,
     watcher_share: Annotated[
@@ -84,12 +86,14 @@ def command(
 
 
 def _list_presets() -> None:
-    from wsnlife.generators.presets import PRESETS
+    from wsnlife.generators import graphs, mixed, presets
 
     rows = [("preset", "sensors × targets", "levels", "set-up")]
     rows += [
         (name, f"{setup.sensors:,} × {setup.targets:,}", f"{len(setup.ranges) or 1}", setup.summary)
-        for name, setup in PRESETS.items()
+        for name, setup in presets.PRESETS.items()
     ]
+    rows += [(name, "by seed", "by seed", summary) for name, summary in mixed.MIXED.items()]
+    rows += [(name, "by size", "1", family.summary) for name, family in graphs.GRAPHS.items()]
     for name, size, levels, summary in rows:
         terminal.show(f"{name:<20}{size:<19}{levels:<8}{summary}")

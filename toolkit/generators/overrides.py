@@ -1,12 +1,14 @@
 """Checks a user's changes to a preset, and applies them."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from wsnlife.core import limits, validation
 from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import suggestion
 from wsnlife.generators.presets import PRESETS, Setup
 
@@ -87,12 +89,34 @@ _CONFLICTS = (
 )
 
 
-def customised(preset: str, overrides: Mapping[str, Any]) -> Setup:
-    """The preset's set-up with the overrides that are not None."""
-    if preset not in PRESETS:
-        hint = suggestion(preset, PRESETS)
-        raise InputError(f"there is no preset {preset}{hint}; there are {', '.join(PRESETS)}")
-    setup, changes = PRESETS[preset], _checked(overrides)
+def split_overrides(
+    preset: str, overrides: Mapping[str, Any], own: Collection[str]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those of the preset's `own` overrides that are given, checked, and the other conditions."""
+    conditions = list(inspect.signature(Instance.with_conditions).parameters)[1:]
+    known = list(dict.fromkeys((*OVERRIDES, *conditions)))
+    changes, others = {}, {}
+    for name, value in overrides.items():
+        if name not in known:
+            hint = suggestion(name, known)
+            raise InputError(f"there is no override {name}{hint}; there are {', '.join(known)}")
+        if value is None:
+            continue
+        if name in own:
+            changes[name] = OVERRIDES[name](value, name)
+        elif name in conditions:
+            others[name] = value
+        else:
+            raise InputError(f"{preset} takes {', '.join(own)} and the conditions, but not {name}")
+    return changes, others
+
+
+def customised(preset: str, changes: dict[str, Any]) -> Setup:
+    """The preset's set-up with the checked overrides."""
+    for first, second in _CONFLICTS:
+        if first in changes and second in changes:
+            raise InputError(f"give {first} or {second}, not both")
+    setup = PRESETS[preset]
     if changes.keys() & _KINDS_OF_COVERAGE:
         changes = _KINDS_OF_COVERAGE | changes
     if setup.keeps_density and setup.size and "sensors" in changes:
@@ -108,20 +132,6 @@ def customised(preset: str, overrides: Mapping[str, Any]) -> Setup:
         setup = replace(setup, ranges=tuple(max(setup.ranges) * at / level_count for at in steps))
     _check_whole(setup)
     return setup
-
-
-def _checked(overrides: Mapping[str, Any]) -> dict[str, Any]:
-    changes = {}
-    for name, value in overrides.items():
-        if name not in OVERRIDES:
-            hint = suggestion(name, OVERRIDES)
-            raise InputError(f"there is no override {name}{hint}; there are {', '.join(OVERRIDES)}")
-        if value is not None:
-            changes[name] = OVERRIDES[name](value, name)
-    for first, second in _CONFLICTS:
-        if first in changes and second in changes:
-            raise InputError(f"give {first} or {second}, not both")
-    return changes
 
 
 def _check_whole(setup: Setup) -> None:

@@ -2,8 +2,8 @@ import inspect
 
 import wsnlife
 from wsnlife.cli import generate
+from wsnlife.generators import PRESET_NAMES
 from wsnlife.generators.overrides import OVERRIDES
-from wsnlife.generators.presets import PRESETS
 
 
 def test_it_prints_or_saves_what_the_function_gives(run, tmp_path):
@@ -23,4 +23,4 @@ def test_every_override_is_an_option():
 
 
 def test_without_a_preset_it_lists_them(run):
-    assert [line.split()[0] for line in run("generate").out.splitlines()[1:]] == list(PRESETS)
+    assert [line.split()[0] for line in run("generate").out.splitlines()[1:]] == [*PRESET_NAMES]
