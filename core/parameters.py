@@ -1,4 +1,8 @@
-"""Typed parameters of methods: declared as frozen dataclasses, set by name."""
+"""Typed parameters of methods: declared as frozen dataclasses, set by name.
+
+Pydantic could check them, but every solve would then wait a tenth of a second for its import, and
+its messages would need rewording to name the method and suggest a parameter.
+"""
 
 import dataclasses
 import difflib

@@ -2,14 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, make_dataclass
+from dataclasses import asdict, make_dataclass
 from functools import partial
 from numbers import Integral, Real
 from traceback import extract_tb
 from types import SimpleNamespace
 from typing import Any
 
-from wsnlife.catalogue.table import Method
 from wsnlife.core.arrays import indices
 from wsnlife.core.errors import InputError, SolverError, VerificationError
 from wsnlife.core.instance import Instance
@@ -42,17 +41,8 @@ def watched_targets(instance: Instance) -> dict[str, dict[int, frozenset[str]]]:
     }
 
 
-@dataclass(frozen=True)
-class _OwnMethod(Method):
-    stand_in: Any = None
-    """Takes the place of a module."""
-
-    def _imported(self) -> Any:
-        return self.stand_in
-
-
-def own_method(source: str | Callable[..., Any]) -> Method:
-    """Wrap a function, or the one named `module:function`. The verifier judges its conditions."""
+def own_module(source: str | Callable[..., Any]) -> SimpleNamespace:
+    """A function, or the one named `module:function`, in the shape of a method's module."""
     function = load_function(source) if isinstance(source, str) else source
     name = source if isinstance(source, str) else function_name(function)
     try:
@@ -69,12 +59,10 @@ def own_method(source: str | Callable[..., Any]) -> Method:
             raise InputError(f"{name}: give its argument {argument.name} a default")
         if type(argument.default) in (bool, int, float, str):
             fields.append((argument.name, type(argument.default), parameter(argument.default, "")))
-    stand_in = SimpleNamespace(
-        run=partial(_run, function, name, wanted),
-        Parameters=make_dataclass("Parameters", fields, frozen=True),
+    declared = make_dataclass("Parameters", fields, frozen=True)
+    return SimpleNamespace(
+        name=name, run=partial(_run, function, name, wanted), Parameters=declared
     )
-    conditions = frozenset({"demand", "partial", "radio"})
-    return _OwnMethod(name, "", "Your own heuristic", conditions, stand_in=stand_in)
 
 
 def _run(

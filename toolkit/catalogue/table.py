@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 from wsnlife.core.errors import InputError, UnsupportedError
@@ -22,7 +23,8 @@ class Method:
     """A row of the table. Its module has `run(task, parameters)` and may have `Parameters`."""
 
     name: str
-    module: str
+    module: str | SimpleNamespace
+    """Its name, or what stands in for the module of a user's function."""
     summary: str
     honours: frozenset[str] = frozenset()
     """The conditions that it can meet."""
@@ -43,7 +45,8 @@ class Method:
         return self.needs <= instance.conditions <= self.honours
 
     def _imported(self) -> Any:
-        return importlib.import_module(f"wsnlife.{self.module}")
+        is_ours = isinstance(self.module, str)
+        return importlib.import_module(f"wsnlife.{self.module}") if is_ours else self.module
 
 
 _ROWS = (
@@ -70,9 +73,11 @@ METHODS = {method.name: method for method in _ROWS}
 def find_method(name: str | Callable[..., Any]) -> Method:
     """A row of the table, or a user's own function, given as it is or as `module:function`."""
     if callable(name) or (isinstance(name, str) and ":" in name):
-        from wsnlife.catalogue.own import own_method
+        from wsnlife.catalogue.own import own_module
 
-        return own_method(name)
+        own = own_module(name)
+        # It is offered every condition, and the verifier judges what it makes of them.
+        return Method(own.name, own, "Your own heuristic", frozenset(_CONDITION_WORDS))
     if name not in METHODS:
         raise InputError(
             f"there is no method {name}{suggestion(name, METHODS)}; `wsnlife methods` lists them"

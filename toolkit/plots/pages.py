@@ -16,7 +16,8 @@ from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import has_positions, plot_deployment
 from wsnlife.plots.schedule import plot_energy, plot_schedule
 from wsnlife.plots.studies import draw_lifetimes, plot_gaps, swept_setting
-from wsnlife.study.results import StudyResults
+from wsnlife.scoring.rows import ScoredRuns
+from wsnlife.scoring.summary import by_method
 
 _MOST_PANELS = 12
 _PANEL_INCHES = {1: (7, 5), 2: (5.5, 4), 3: (4.8, 3.6), 4: (5.5, 4)}
@@ -45,7 +46,7 @@ def result_page(
     return figure
 
 
-def lifetimes_page(results: StudyResults, by: str | None = None) -> Figure:
+def lifetimes_page(results: ScoredRuns, by: str | None = None) -> Figure:
     """A panel for each point of the grid's other settings, or their mean if those are too many."""
     by = swept_setting(results, by)
     others = {name: values for name, values in results.definition["grid"].items() if name != by}
@@ -65,8 +66,8 @@ def lifetimes_page(results: StudyResults, by: str | None = None) -> Figure:
     return figure
 
 
-def gaps_page(results: StudyResults) -> Figure:
-    figure, (ax,) = _panels(1, (7.8, min(40, 1 + 0.4 * len(results.summary))))
+def gaps_page(results: ScoredRuns) -> Figure:
+    figure, (ax,) = _panels(1, (7.8, min(40, 1 + 0.4 * len(by_method(results.rows)))))
     plot_gaps(results, ax=ax)
     return figure
 

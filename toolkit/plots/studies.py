@@ -11,16 +11,15 @@ from matplotlib.ticker import PercentFormatter
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import suggestion
 from wsnlife.plots import style
-from wsnlife.study.results import StudyResults
-from wsnlife.study.scoring import Row
-from wsnlife.study.summary import by_method, grouped, mean, mean_lifetime, scored
-from wsnlife.study.words import settings_text, value_text
+from wsnlife.scoring.rows import Row, ScoredRuns
+from wsnlife.scoring.summary import by_method, grouped, mean, mean_lifetime, scored
+from wsnlife.scoring.words import settings_text, value_text
 
 Entries = list[tuple[str, Artist]]
 
 
 def plot_lifetimes(
-    results: StudyResults,
+    results: ScoredRuns,
     by: str | None = None,
     *,
     where: Mapping[str, Any] | None = None,
@@ -37,7 +36,7 @@ def plot_lifetimes(
     return ax
 
 
-def swept_setting(results: StudyResults, name: str | None) -> str:
+def swept_setting(results: ScoredRuns, name: str | None) -> str:
     grid: Mapping[str, Any] = results.definition["grid"]
     if not grid:
         raise InputError(f"{results.name} has no grid to draw lifetimes against")
@@ -48,7 +47,7 @@ def swept_setting(results: StudyResults, name: str | None) -> str:
     return name or next(iter(grid))
 
 
-def draw_lifetimes(ax: Axes, results: StudyResults, by: str, where: Mapping[str, Any]) -> Entries:
+def draw_lifetimes(ax: Axes, results: ScoredRuns, by: str, where: Mapping[str, Any]) -> Entries:
     """Draw the curves, and return their legend's entries, which panels can share."""
     values = results.definition["grid"][by]
     is_numeric = all(type(value) in (int, float) for value in values)
@@ -78,7 +77,7 @@ def draw_lifetimes(ax: Axes, results: StudyResults, by: str, where: Mapping[str,
     return entries
 
 
-def plot_gaps(results: StudyResults, *, ax: Axes | None = None) -> Axes:
+def plot_gaps(results: ScoredRuns, *, ax: Axes | None = None) -> Axes:
     """Each method's gaps to the optimum, as a box and a dot for each run; the best is on top."""
     rows = scored(results.rows)
     if not rows:
@@ -107,7 +106,7 @@ def plot_gaps(results: StudyResults, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _chosen_rows(results: StudyResults, where: Mapping[str, Any]) -> list[Row]:
+def _chosen_rows(results: ScoredRuns, where: Mapping[str, Any]) -> list[Row]:
     rows = [row for row in results.rows if row.upper_bound is not None]
     for name, value in where.items():
         values = [

@@ -12,7 +12,7 @@ from matplotlib.text import Text
 from matplotlib.typing import ColorType
 
 from wsnlife.core.parts import RELAY_LEVEL
-from wsnlife.study.words import one_line
+from wsnlife.scoring.words import one_line
 
 INK = "#1f2933"
 GREY = "#7b8794"

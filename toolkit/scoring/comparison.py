@@ -2,20 +2,18 @@
 
 import logging
 import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
 from typing import Any
 
-from wsnlife.catalogue.table import METHODS, Method, check_applies, find_method
+from wsnlife.catalogue.table import METHODS, Method, find_method
 from wsnlife.core import validation
-from wsnlife.core.errors import InputError, UnsupportedError, WsnlifeError
+from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters
-from wsnlife.core.result import Result
-from wsnlife.scoring.isolation import OverrunError, Worker
-from wsnlife.scoring.scoreboard import Comparison, Run, score
-from wsnlife.scoring.warm_up import warm_up
+from wsnlife.scoring.attempt import attempt, warm_up
+from wsnlife.scoring.isolation import Failure, Worker
+from wsnlife.scoring.scoreboard import Comparison, Mark, Run, score
 
 Choice = str | Callable[..., Any]
 
@@ -108,22 +106,16 @@ def _checked_parameters(
 def _run(
     worker: Worker, instance: Instance, choice: Choice, method: Method, arguments: dict[str, Any]
 ) -> Run:
-    limit, started = arguments["time_limit"], time.perf_counter()
-    try:
-        check_applies(method, instance)
-        if choice == method.name and choice in METHODS:
-            worker.call(partial(warm_up, method.name, arguments["rounds"]), 60.0)
-        started = time.perf_counter()
-        result: Result = worker.call(
-            partial(_solve, instance, choice, arguments), 1.1 * limit + _HUNG_SECONDS
-        )
-    except UnsupportedError as error:
-        return Run(method.name, None, "refused", str(error), None)
-    except OverrunError:
-        note = f"it ignored the time limit of {limit:g} s, and was stopped"
-        return Run(method.name, None, "overran", note, time.perf_counter() - started)
-    except WsnlifeError as error:
-        return Run(method.name, None, "failed", str(error), None)
+    limit = arguments["time_limit"]
+    patience = 1.1 * limit + _HUNG_SECONDS
+    prepare = partial(warm_up, method.name, arguments["rounds"])
+    result = worker.call(prepare, partial(attempt, instance, choice, **arguments), patience)
+    if isinstance(result, Failure):
+        if result.status == "hung":
+            note = f"it ignored the time limit of {limit:g} s, and was stopped"
+            return Run(method.name, None, "overran", note, patience)
+        mark: Mark = "refused" if result.status == "unsupported" else "failed"
+        return Run(method.name, None, mark, result.error, None)
     if result.seconds > limit + _LATE_SECONDS:
         note = f"it ran past the time limit of {limit:g} s"
         return Run(method.name, result, "overran", note, result.seconds)
@@ -131,12 +123,6 @@ def _run(
         note = f"stopped at the time limit of {limit:g} s"
         return Run(method.name, result, "time_limit", note, result.seconds)
     return Run(method.name, result, None, None, result.seconds)
-
-
-def _solve(instance: Instance, choice: Choice, arguments: dict[str, Any]) -> Result:
-    from wsnlife.solving.solve import solve
-
-    return solve(instance, choice, **arguments)
 
 
 @cache

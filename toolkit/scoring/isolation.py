@@ -1,7 +1,8 @@
 """Runs functions in a process of their own, which can be ended if one hangs.
 
-The process is a fresh interpreter: a fork hangs after a threaded solve, and `multiprocessing`
-would run the user's script again and cannot send a function defined in a notebook.
+No library fits. A fork hangs after a threaded solve. Pebble spawns through `multiprocessing`, which
+runs the user's script again, and its clock cannot stand still while kernels compile. Loky has no
+time limit for a job, and loses all its jobs when one worker dies.
 """
 
 import contextlib
@@ -14,19 +15,33 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO, Any, NamedTuple, TypeVar, cast
 
-from wsnlife.core.errors import SolverError, WsnlifeError
+from wsnlife.core.errors import UnsupportedError, WsnlifeError
+from wsnlife.scoring.words import one_line
 
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from wsnlife.scoring.isolation import serve; serve()"
 )
 _PATIENCE_OFF_THE_CLOCK = 600.0
 _ENDED = ("ended", None)
+_MAX_ERROR_LENGTH = 500
+
+Value = TypeVar("Value")
 
 
-class OverrunError(SolverError):
-    """The function did not return in time, and its process was ended."""
+class Failure(NamedTuple):
+    """Why a run gave no result."""
+
+    status: str
+    """One of "failed", "unsupported", "hung" and "crashed"."""
+    error: str
+
+
+def failure_from(error: BaseException) -> Failure:
+    status = "unsupported" if isinstance(error, UnsupportedError) else "failed"
+    kind = "" if isinstance(error, WsnlifeError) else f"{type(error).__name__}: "
+    return Failure(status, one_line(f"{kind}{error}"[:_MAX_ERROR_LENGTH]))
 
 
 class Worker:
@@ -37,14 +52,16 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
-    def call(self, function: Callable[[], Any], seconds: float) -> Any:
-        """The function's value. Starting up and compiling kernels do not count as its time."""
+    def call(
+        self, prepare: Callable[[], None], function: Callable[[], Value], seconds: float
+    ) -> Value | Failure:
+        """The function's value. Starting, preparing and compiling do not count as its time."""
         import cloudpickle
 
         try:
-            job = cloudpickle.dumps(function)
+            job = cloudpickle.dumps((prepare, function))
         except Exception as error:  # Pickling runs the user's code too.
-            raise SolverError(f"it cannot be sent to another process: {error}") from error
+            return Failure("failed", f"it cannot be sent to another process: {error}")
         channel = (self._process or self._start()).stdin
         assert channel is not None
         with contextlib.suppress(OSError):  # A dead process reports as ended below.
@@ -59,11 +76,9 @@ class Worker:
             if kind == "compiling":
                 self._on_compiling()
             elif kind == "value":
-                return content
-            elif kind == "error":
-                raise content
+                return cast("Value | Failure", content)
             elif kind == "ended":
-                raise SolverError(f"its process ended with status {self.close()}")
+                return Failure("crashed", f"its process ended with status {self.close()}")
 
     def close(self) -> int | None:
         """End the process, and return its exit status."""
@@ -102,7 +117,7 @@ class Worker:
             if seconds > 1e6:
                 return "running", None
             self.close()
-            raise OverrunError("it did not return, and was stopped") from None
+            return "value", Failure("hung", "it did not return, and was stopped")
 
 
 def serve() -> None:
@@ -123,17 +138,20 @@ def serve() -> None:
         outgoing.write(pickle.dumps((kind, content)))
         outgoing.flush()
 
-    with watching_compilation(lambda: say("compiling"), lambda _seconds: say("running")):
-        while True:
-            job = jobs.get()
-            try:
-                function = pickle.loads(job)
-                say("running")
+    while True:
+        try:
+            prepare, function = pickle.loads(jobs.get())
+            # Whatever fails in preparing fails again in the function.
+            with (
+                contextlib.suppress(Exception),
+                watching_compilation(lambda: say("compiling"), lambda _seconds: None),
+            ):
+                prepare()
+            say("running")
+            with watching_compilation(lambda: say("compiling"), lambda _seconds: say("running")):
                 say("value", function())
-            except WsnlifeError as error:
-                say("error", error)
-            except Exception as error:  # Whatever it is, it must cost one job and no more.
-                say("error", SolverError(f"{type(error).__name__}: {error}"))
+        except Exception as error:  # Whatever it is, it must cost one job and no more.
+            say("value", failure_from(error))
 
 
 def _relay(source: IO[bytes], deliver: Callable[[Any], None], at_end: Callable[[], None]) -> None:

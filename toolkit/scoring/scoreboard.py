@@ -7,8 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 from wsnlife.core.energy import residual_energy
 from wsnlife.core.instance import Instance
-from wsnlife.core.result import OPTIMAL_GAP, Result, Status, TimeModel, relative_gap
+from wsnlife.core.result import Result, Status, TimeModel
 from wsnlife.core.version import VERSION
+from wsnlife.scoring.attempt import cover_count
+from wsnlife.scoring.yardstick import Yardstick, gap_to, yardstick
 
 COMPARISON_FORMAT = "wsnlife-comparison"
 COMPARISON_VERSION = 1
@@ -92,46 +94,40 @@ def score(
     interrupted: bool,
 ) -> Comparison:
     """Score each run against the best schedule and the best bound of them all."""
-    results = [run.result for run in runs if run.result is not None]
-    best = max((result.lifetime for result in results), default=0.0)
-    bound = min((result.upper_bound for result in results), default=math.inf)
-    min_target = min((result.min_target_bound for result in results), default=math.inf)
-    tolerance = round_length / 2 if rounds else OPTIMAL_GAP * bound
-    is_proven = bool(results) and abs(bound - best) <= tolerance
-    total_energy = math.fsum(sensor.battery for sensor in instance.sensors)
-    rows = []
-    for method, result, mark, note, seconds in runs:
-        figures: dict[str, Any] = {}
-        if result is not None:
-            gap = _gap(result.lifetime, best)
-            figures = {
-                "status": result.status,
-                "lifetime": result.lifetime,
-                "gap": gap if is_proven else None,
-                "gap_at_least": gap,
-                "gap_at_most": gap if is_proven else max(gap, _gap(result.lifetime, bound)),
-                "min_target_gap": _gap(result.lifetime, min_target),
-                "covers": len({frozenset(slot.active.items()) for slot in result.schedule}),
-                "residual_energy": math.fsum(residual_energy(instance, result.schedule)),
-                "result": result,
-            }
-        rows.append(ComparisonRow(method=method, mark=mark, note=note, seconds=seconds, **figures))
+    known = yardstick((run.result for run in runs), round_length if rounds else None)
     return Comparison(
         instance=instance.name,
         time_model="rounds" if rounds else "continuous",
         round_length=round_length,
         seed=seed,
-        optimum=best if is_proven else None,
-        best_lifetime=best,
-        upper_bound=bound if results else None,
-        min_target_bound=min_target if results else None,
-        total_energy=total_energy,
+        optimum=known.optimum,
+        best_lifetime=known.best or 0.0,
+        upper_bound=known.bound,
+        min_target_bound=known.min_target,
+        total_energy=math.fsum(sensor.battery for sensor in instance.sensors),
         interrupted=interrupted,
-        rows=tuple(rows),
+        rows=tuple(_row(instance, run, known) for run in runs),
     )
 
 
-def _gap(lifetime: float, reference: float) -> float:
-    """The relative gap, with a difference that is only rounding taken as none."""
-    gap = relative_gap(lifetime, reference)
-    return gap if gap > 1e-9 else 0.0
+def _row(instance: Instance, run: Run, known: Yardstick) -> ComparisonRow:
+    method, result, mark, note, seconds = run
+    if result is None:
+        return ComparisonRow(method=method, mark=mark, note=note, seconds=seconds)
+    if objection := known.objection(result.upper_bound):
+        return ComparisonRow(method=method, mark="failed", note=objection, seconds=None)
+    return ComparisonRow(
+        method=method,
+        mark=mark,
+        note=note,
+        seconds=seconds,
+        status=result.status,
+        lifetime=result.lifetime,
+        gap=gap_to(known.optimum, result.lifetime),
+        gap_at_least=gap_to(known.best, result.lifetime),
+        gap_at_most=gap_to(known.optimum or known.bound, result.lifetime),
+        min_target_gap=gap_to(known.min_target, result.lifetime),
+        covers=cover_count(result),
+        residual_energy=math.fsum(residual_energy(instance, result.schedule)),
+        result=result,
+    )

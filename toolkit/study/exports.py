@@ -9,10 +9,10 @@ from dataclasses import fields
 from typing import Any
 
 from wsnlife.formats.output import spreadsheet_text
+from wsnlife.scoring.rows import Row
+from wsnlife.scoring.words import value_text
 from wsnlife.study.results import StudyResults
-from wsnlife.study.scoring import Row
 from wsnlife.study.tables import Table
-from wsnlife.study.words import value_text
 
 _COLUMNS = [field.name for field in fields(Row) if field.name not in ("point", "statistics")]
 

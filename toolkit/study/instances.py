@@ -11,8 +11,8 @@ from wsnlife.core.parameters import suggestion
 from wsnlife.formats.files import read
 from wsnlife.formats.source import naming
 from wsnlife.generators import generate
+from wsnlife.scoring.words import one_line, settings_text
 from wsnlife.study.definition import Study
-from wsnlife.study.words import one_line, settings_text
 
 _CONDITIONS = ("demand", "coverage_fraction", "radio_range", "relay_power", "base")
 

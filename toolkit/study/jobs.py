@@ -6,9 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-FAILURES = ("failed", "hung", "crashed", "unsupported")
-"""The statuses of a run that gave no result."""
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Job:

@@ -13,12 +13,12 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters, recorded
 from wsnlife.formats.native.instance_json import instance_to_dict
+from wsnlife.scoring.words import settings_text
 from wsnlife.study.definition import MAX_RUNS, Grid, MethodChoice, Study
 from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest
 from wsnlife.study.instances import study_instances
 from wsnlife.study.jobs import Job, pack
 from wsnlife.study.store import Entry, Plan
-from wsnlife.study.words import settings_text
 
 EXACT_METHOD = "colgen"
 

@@ -9,11 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from wsnlife.core.errors import SolverError
-from wsnlife.scoring.isolation import OverrunError, Worker
+from wsnlife.scoring.isolation import Failure, Worker
 from wsnlife.study.jobs import Answer, Job, Order, Record
 from wsnlife.study.worker import answer, prepare
-
-_PREPARING_SECONDS = 600.0
 
 
 class _Child:
@@ -32,17 +30,16 @@ class _Child:
 
     def run(self, order: Order) -> Answer:
         job, own_folder = order.job, self._folder.name if self._folder else None
-        try:
-            self.worker.call(partial(prepare, order, own_folder), _PREPARING_SECONDS)
-            # Like the time limit itself, this clock stands still while kernels compile.
-            allowed = job.time_limit + order.grace
-            answered: Answer = self.worker.call(partial(answer, job, order.instance), allowed)
-        except OverrunError:
-            error = f"stopped {order.grace:g} s past its time limit of {job.time_limit:g} s"
-            return Record(status="hung", error=error), None
-        except SolverError as death:
-            return Record(status="crashed", error=str(death)), None
-        return answered
+        preparing, answering = (
+            partial(prepare, order, own_folder),
+            partial(answer, job, order.instance),
+        )
+        answered = self.worker.call(preparing, answering, job.time_limit + order.grace)
+        if not isinstance(answered, Failure):
+            return answered
+        late = f"stopped {order.grace:g} s past its time limit of {job.time_limit:g} s"
+        error = late if answered.status == "hung" else answered.error
+        return Record(status=answered.status, error=error), None
 
     def close(self) -> None:
         self.worker.close()

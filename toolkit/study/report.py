@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from wsnlife.formats.output import write_atomically
 from wsnlife.plots.pages import gaps_page, image, lifetimes_page, result_page
+from wsnlife.scoring.summary import scored
 from wsnlife.study.results import StudyResults
-from wsnlife.study.summary import scored
 from wsnlife.study.tables import failure_table, study_tables
 
 _MAX_TABLE_ROWS = 500

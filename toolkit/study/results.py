@@ -5,27 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.formats.native.instance_json import instance_from_dict
 from wsnlife.formats.native.result_json import result_from_dict
+from wsnlife.scoring.rows import Row, ScoredRuns
+from wsnlife.scoring.summary import MethodSummary, summarise
 from wsnlife.study.jobs import unpack
-from wsnlife.study.scoring import Row, score
+from wsnlife.study.scoring import score
 from wsnlife.study.store import Plan, Store, open_store
-from wsnlife.study.summary import MethodSummary, summarise
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class StudyResults:
+class StudyResults(ScoredRuns):
     """The finished runs of a study."""
 
-    name: str
     folder: Path
-    definition: Mapping[str, Any]
-    """The keys of the study file, with defaults filled in."""
-    rows: tuple[Row, ...]
     references: tuple[Row, ...]
     """The exact solve of each instance."""
     missing: int

@@ -12,10 +12,11 @@ from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import function_name
 from wsnlife.core.plugins import load_function
 from wsnlife.formats.output import check_writable, write_atomically
+from wsnlife.scoring.rows import FAILURES
 from wsnlife.study.cluster import run_on_cluster
 from wsnlife.study.definition import Study, parse_study, read_study_file
 from wsnlife.study.exports import csv_text, latex_text, markdown_text
-from wsnlife.study.jobs import FAILURES, Order
+from wsnlife.study.jobs import Order
 from wsnlife.study.planning import Work, plan_study
 from wsnlife.study.processes import run_locally
 from wsnlife.study.results import StudyResults, collect

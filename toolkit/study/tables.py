@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from wsnlife.scoring.rows import Row
+from wsnlife.scoring.summary import MethodSummary, by_method, grouped, mean, mean_lifetime, scored
+from wsnlife.scoring.words import one_line, settings_text, value_text
 from wsnlife.study.results import StudyResults
-from wsnlife.study.scoring import Row
-from wsnlife.study.summary import MethodSummary, by_method, grouped, mean, mean_lifetime, scored
-from wsnlife.study.words import one_line, settings_text, value_text
 
 NOTHING = "–"
 

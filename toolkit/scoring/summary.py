@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
-from wsnlife.study.scoring import Row
+from wsnlife.scoring.rows import Row
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -1,0 +1,63 @@
+"""The scored runs of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from wsnlife.core.result import TimeModel
+
+FAILURES = ("failed", "hung", "crashed", "unsupported")
+"""The statuses of a run that gave no result."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Row:
+    """One run of a study. A figure that is not known is None."""
+
+    instance: str
+    method: str
+    """The method's label, which shows the parameters that the study set."""
+    seed: int
+    time_model: TimeModel
+    status: str
+    """A result's status, or "failed", "hung", "crashed" or "unsupported"."""
+    lifetime: float | None
+    optimum: float | None
+    """None unless it is proven."""
+    upper_bound: float | None
+    """The lowest bound that any run proved on this instance."""
+    min_target_bound: float | None
+    gap: float | None
+    """To the optimum where that is proven, and otherwise to the upper bound."""
+    seconds: float | None
+    best_lifetime: float | None
+    """The longest that any run reached on this instance."""
+    gap_at_least: float | None
+    """To the best lifetime. The true gap is between this and `gap`."""
+    min_target_gap: float | None
+    is_optimal: bool | None
+    """Whether the lifetime is the proven optimum, even if the method itself cannot tell."""
+    stop_reason: str | None
+    covers: int | None
+    residual_share: float | None
+    """The share of all the energy that is left at the end."""
+    error: str | None
+    parameters: Mapping[str, Any]
+    point: Mapping[str, Any]
+    """The instance's place in the study's grid."""
+    statistics: Mapping[str, float]
+    key: str = field(repr=False)
+
+    @property
+    def has_failed(self) -> bool:
+        return self.status in FAILURES
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScoredRuns:
+    """What statistics and plots need of a study."""
+
+    name: str
+    definition: Mapping[str, Any]
+    """The keys of the study file, with defaults filled in."""
+    rows: tuple[Row, ...]
