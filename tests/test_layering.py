@@ -48,7 +48,8 @@ def test_a_folder_imports_only_those_below_it(folder):
 
 def test_every_library_imported_is_declared():
     project = PROJECT["project"]
-    required = project["dependencies"] + project["optional-dependencies"]["dask"]
+    extras = [lines for name, lines in project["optional-dependencies"].items() if name != "dev"]
+    required = [line for lines in (project["dependencies"], *extras) for line in lines]
     declared = {re.match(r"[\w-]+", line)[0].lower() for line in required}
     used = {name.split(".")[0] for folder in MAY_IMPORT for _, name in imports(folder)}
     providers = packages_distributions()
