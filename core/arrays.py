@@ -38,6 +38,11 @@ def take_rows(
     return new_starts, entries[shift + np.arange(new_starts[-1], dtype=np.int32)]
 
 
+def keep_entries(starts: Indices, entries: Indices, kept: Flags) -> tuple[Indices, Indices]:
+    """The same rows with the kept entries alone."""
+    return row_starts(kept.astype(np.int32))[starts], entries[kept]
+
+
 def transpose(starts: Indices, entries: Indices, column_count: int) -> tuple[Indices, Indices]:
     """The same pairs listed by column, with each column's rows in order."""
     # NumPy sorts 16-bit keys by radix, in linear time.

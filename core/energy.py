@@ -1,5 +1,6 @@
 """What a schedule leaves in the batteries."""
 
+import math
 from collections.abc import Sequence
 
 from wsnlife.core.instance import Instance
@@ -8,12 +9,14 @@ from wsnlife.core.schedule import Slot
 
 
 def residual_energy(instance: Instance, schedule: Sequence[Slot]) -> list[float]:
-    """By sensor, in the instance's order."""
+    """By sensor, in the instance's order, with the reserve. Sleep drains every sensor."""
+    lifetime = math.fsum(slot.duration for slot in schedule)
     levels = {sensor.id: sensor.levels for sensor in instance.sensors}
-    left = {sensor.id: sensor.battery for sensor in instance.sensors}
+    asleep = dict(zip(levels, instance.sleep_powers, strict=True))
+    left = {sensor.id: sensor.battery - asleep[sensor.id] * lifetime for sensor in instance.sensors}
     relay_power = (instance.radio and instance.radio.relay_power) or 0.0
     for slot in schedule:
         for name, level in slot.active.items():
             power = relay_power if level == RELAY_LEVEL else levels[name][level - 1].power
-            left[name] -= power * slot.duration
+            left[name] -= (power - asleep[name]) * slot.duration
     return [max(0.0, energy) for energy in left.values()]

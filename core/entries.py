@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsnlife.core.errors import VerificationError
-from wsnlife.core.in_range import pairs_in_range
-from wsnlife.core.parts import RELAY_LEVEL
+from wsnlife.core.in_range import in_sector, pairs_in_range, positions
+from wsnlife.core.parts import RELAY_LEVEL, TOLERANCE, Level, Sensor
 from wsnlife.core.schedule import Slot
 
 if TYPE_CHECKING:
@@ -25,8 +25,10 @@ class Entries:
     A setting is a (sensor, level) in use. It is worked out once, however often it is used.
     """
 
-    def __init__(self, instance: "Instance", schedule: Sequence[Slot]) -> None:
-        self.instance, self.schedule = instance, schedule
+    def __init__(
+        self, instance: "Instance", schedule: Sequence[Slot], round_length: float = 1.0
+    ) -> None:
+        self.instance, self.schedule, self.round_length = instance, schedule, round_length
         self.place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
         self.durations = np.array([slot.duration for slot in schedule], dtype=np.float64)
         self.slots = np.repeat(np.arange(len(schedule)), [len(slot.active) for slot in schedule])
@@ -50,7 +52,36 @@ class Entries:
             relay_power if level == RELAY_LEVEL else sensors[at].levels[level - 1].power
             for at, level in zip(self.setting_sensors, self.setting_levels, strict=True)
         ]
-        return np.array(powers, dtype=np.float64)[self.settings] * self.durations[self.slots]
+        return np.asarray(np.array(powers, np.float64)[self.settings] * self.durations[self.slots])
+
+    @cached_property
+    def drawn(self) -> NDArray[np.float64]:
+        """What each sensor draws while awake."""
+        return np.asarray(np.bincount(self.sensors, self.energy, len(self.place)), np.float64)
+
+    @cached_property
+    def allowed(self) -> NDArray[np.float64]:
+        """The most that each sensor may draw."""
+        batteries = np.array([sensor.battery for sensor in self.instance.sensors])
+        return np.asarray(batteries * (1 - self.instance.reserve) * (1 + TOLERANCE))
+
+    def battery(self, sensor: int) -> str:
+        """A sensor's battery in words, for a message."""
+        reserve = self.instance.reserve
+        kept = f", of which {100 * reserve:g}% is a reserve" if reserve else ""
+        return f"its battery of {self.instance.sensors[sensor].battery:.12g}{kept}"
+
+    def rounds_in_a_row(self, keys: Integers, slots: Integers) -> Integers:
+        """For each (key, slot) pair, given in order of slot: the key's unbroken rounds so far."""
+        rounds = np.rint(self.durations / self.round_length).clip(max=1 << 40).astype(np.int64)
+        rounds_before = np.append(0, np.cumsum(rounds))
+        order = np.argsort(keys, kind="stable")
+        keys, slots = keys[order], slots[order]
+        is_first = (np.diff(keys, prepend=-1) != 0) | (np.diff(slots, prepend=-1) != 1)
+        first_slot = slots[is_first][np.cumsum(is_first) - 1]
+        in_a_row = np.empty_like(order)
+        in_a_row[order] = rounds_before[slots + 1] - rounds_before[first_slot]
+        return in_a_row
 
     @cached_property
     def watches(self) -> Any:
@@ -61,7 +92,7 @@ class Entries:
         place = {target.id: at for at, target in enumerate(instance.targets)}
         rows: list[int] = []
         columns: list[int] = []
-        ranged, centres, ranges = [], [], []
+        ranged, owners, levels = [], [], []
         settings = zip(self.setting_sensors, self.setting_levels, strict=True)
         for row, (at, level) in enumerate(settings):
             sensor = instance.sensors[at]
@@ -72,16 +103,25 @@ class Entries:
                 columns += map(place.__getitem__, sensor.covers[level - 1])
             else:
                 ranged.append(row)
-                centres.append((sensor.x, sensor.y))
-                ranges.append(sensor.levels[level - 1].range)
+                owners.append(sensor)
+                levels.append(sensor.levels[level - 1])
         setting, target = np.array(rows, dtype=np.int64), np.array(columns, dtype=np.int64)
         if ranged:
-            sites = [(target.x, target.y) for target in instance.targets]
-            centre, site = pairs_in_range(centres, ranges, sites, instance.geographic)
+            centre, site = self._in_sight(owners, levels)
             setting, target = np.append(setting, np.array(ranged)[centre]), np.append(target, site)
         count, order = len(self.setting_sensors), np.argsort(setting, kind="stable")
         starts = np.searchsorted(setting[order], np.arange(count + 1))
         return csr_array((np.ones(len(order)), target[order], starts), shape=(count, len(place)))
+
+    def _in_sight(self, sensors: list[Sensor], levels: list[Level]) -> tuple[Integers, Integers]:
+        on_globe = self.instance.geographic
+        centres, sites = positions(sensors), positions(self.instance.targets)
+        centre, site = pairs_in_range(centres, [level.range for level in levels], sites, on_globe)
+        if not any(level.angle for level in levels):
+            return centre, site
+        sectors = np.array([(level.direction or 0, level.angle or 360) for level in levels])[centre]
+        is_seen = in_sector(centres[centre], sites[site], sectors[:, 0], sectors[:, 1], on_globe)
+        return centre[is_seen], site[is_seen]
 
     def _awake(self, level_counts: Integers) -> tuple[Integers, Integers]:
         names = list(chain.from_iterable(slot.active for slot in self.schedule))

@@ -1,26 +1,52 @@
 """The immutable, validated description of a network."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from wsnlife.core import from_arrays, validation
+from wsnlife.core import from_arrays, units, validation
 from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import EARTH_RADIUS as EARTH_RADIUS
 from wsnlife.core.parts import TOLERANCE as TOLERANCE
-from wsnlife.core.parts import Radio, Sensor, Target
+from wsnlife.core.parts import Outline, Position, Radio, Sensor, Target
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Instance:
-    """Sensors, targets, and the conditions that a cover must meet.
+    """Sensors, targets, and the conditions that a schedule must meet.
 
-    With `geographic`, x is longitude and y latitude in degrees, and ranges are metres on the globe.
+    Parameters
+    ----------
+    sensors, targets, name
+        The network.
+    coverage_fraction
+        The share of the targets that a cover must watch.
+    radio
+        If given, the awake sensors must be connected.
+    geographic
+        Whether x is longitude and y latitude in degrees. Ranges and heights are then metres.
+    sleep_power
+        What a sensor draws while asleep, unless it has a value of its own.
+    reserve
+        The share of each battery that stays unspent.
+    max_awake
+        The most consecutive rounds that a sensor may be awake, unless it has a value of its own.
+    time_unit, power_unit
+        "s", "min", "h" or "d", and a unit such as "mA". Batteries are in their product.
+    outline
+        The polygon of an area, whose parts the targets stand for, as rings of (x, y).
+    source_format
+        The format of the file that it was read from.
+
+    Raises
+    ------
+    InputError
+        If a value is wrong. The message names the sensor, target or field.
     """
 
     sensors: tuple[Sensor, ...]
@@ -29,15 +55,35 @@ class Instance:
     coverage_fraction: float = 1.0
     radio: Radio | None = None
     geographic: bool = False
+    sleep_power: float = 0.0
+    reserve: float = 0.0
+    max_awake: int | None = None
+    time_unit: str | None = None
+    power_unit: str | None = None
+    outline: Outline | None = None
+    source_format: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
             raise InputError(f"name must be text, not {self.name!r}")
+        if self.time_unit not in (None, *units.TIME_UNITS):
+            raise InputError(f"time_unit must be s, min, h or d, not {self.time_unit!r}")
+        if self.power_unit is not None and not units.unit_named(str(self.power_unit), "power"):
+            raise InputError(f"power_unit must be a unit such as mA or mW, not {self.power_unit!r}")
         targets = validation.checked_targets(self.targets, self.geographic)
-        sensors = validation.checked_sensors(self.sensors, targets, self.geographic)
-        vars(self).update(targets=targets, sensors=sensors)
+        vars(self).update(
+            targets=targets,
+            sensors=validation.checked_sensors(self.sensors, targets, self.geographic),
+            reserve=validation.checked_reserve(self.reserve),
+            outline=validation.checked_outline(self.outline, self.geographic),
+        )
         for condition in CONDITIONS.values():
             vars(self).update(condition.validate(self))
+        if self.outline is not None and self.conditions & {"partial", "max_watch"}:
+            raise InputError(
+                "a coverage fraction or max_watch would not be exact for an area: "
+                "use --targets grid:SPACING"
+            )
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.sensors)} sensors, {len(self.targets)} targets>"
@@ -56,13 +102,46 @@ class Instance:
         target_ids: Sequence[str] | None = None,
         name: str = "unnamed",
         geographic: bool = False,
+        voltage: float | str | None = None,
     ) -> "Instance":
-        """Build an instance from two arrays of (x, y) rows, with one range and power per level."""
+        """Build an instance from positions.
+
+        Parameters
+        ----------
+        sensors, targets
+            Rows of (x, y) or (x, y, z).
+        ranges
+            One per level.
+        powers
+            One number, one per level, or an array of sensors × levels.
+        batteries, demand
+            One number, or one per sensor and one per target.
+        sensor_ids, target_ids, name
+            By default s1, s2, … and t1, t2, …
+        geographic
+            Whether the rows are (longitude, latitude).
+        voltage
+            Needed only where units of charge meet units of energy. Ranges, powers and batteries
+            may carry units, as "2400mAh" or as Pint quantities.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape, or a value or a unit is wrong.
+        """
+        batteries, powers, unit = units.batteries_and_powers(batteries, powers, voltage)
+        ranges = units.length(ranges, "ranges", "m" if geographic else None)
         return cls(
             sensors=from_arrays.placed_sensors(sensors, ranges, powers, batteries, sensor_ids),
             targets=from_arrays.placed_targets(targets, demand, target_ids),
             name=name,
             geographic=geographic,
+            time_unit=unit.time_unit,
+            power_unit=unit.power_unit,
         )
 
     @classmethod
@@ -76,47 +155,172 @@ class Instance:
         sensor_ids: Sequence[str] | None = None,
         target_ids: Sequence[str] | None = None,
         name: str = "unnamed",
+        voltage: float | str | None = None,
     ) -> "Instance":
-        """Build an instance from a 0/1 array: sensors × targets, or sensors × levels × targets."""
+        """Build an instance from a matrix that says which sensor watches which target.
+
+        Parameters
+        ----------
+        coverage
+            A 0/1 array of sensors × targets, or of sensors × levels × targets; a SciPy sparse
+            matrix of sensors × targets; or a list of such sparse matrices, one per level.
+        powers
+            One number, one per level, or an array of sensors × levels. With one level, also one
+            per sensor.
+        batteries, demand, sensor_ids, target_ids, name, voltage
+            As in `from_positions`.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong shape, or a value or a unit is wrong.
+        """
+        batteries, powers, unit = units.batteries_and_powers(batteries, powers, voltage)
         sensors, targets = from_arrays.from_matrix(
             coverage, powers, batteries, demand, sensor_ids, target_ids
         )
-        return cls(sensors=sensors, targets=targets, name=name)
+        return cls(
+            sensors=sensors,
+            targets=targets,
+            name=name,
+            time_unit=unit.time_unit,
+            power_unit=unit.power_unit,
+        )
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        *,
+        powers: Any = 1.0,
+        batteries: Any = 1.0,
+        demand: Any = 1,
+        name: str | None = None,
+        voltage: float | str | None = None,
+    ) -> "Instance":
+        """Build an instance in which each node is a sensor and a target.
+
+        A node watches itself and its neighbours; in a directed graph, those that it points to.
+
+        Parameters
+        ----------
+        graph
+            A NetworkX graph. Each node's id is its text.
+        powers, batteries, demand
+            For the nodes that have no attribute `power`, `battery` or `demand`: one number, one
+            per node, or a mapping from nodes.
+        name
+            By default the graph's.
+        voltage
+            As in `from_positions`.
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If it is no graph, two nodes have the same text, or a value or a unit is wrong.
+        """
+        coverage = from_arrays.neighbourhoods(graph)
+        ids = [str(node) for node in graph]
+        return cls.from_coverage(
+            coverage,
+            powers=from_arrays.by_node(graph, "power", powers),
+            batteries=from_arrays.by_node(graph, "battery", batteries),
+            demand=from_arrays.by_node(graph, "demand", demand),
+            sensor_ids=ids,
+            target_ids=ids,
+            name=name or str(graph.name) or "unnamed",
+            voltage=voltage,
+        )
 
     def with_conditions(
         self,
         *,
         demand: int | None = None,
         coverage_fraction: float | None = None,
-        radio_range: float | None = None,
+        radio_range: float | str | None = None,
         links: Any = None,
-        relay_power: float | None = None,
-        base: tuple[float, float] | None = None,
+        relay_power: float | str | None = None,
+        base: Position | None = None,
+        bases: Sequence[Position] | None = None,
+        sleep_power: float | str | None = None,
+        reserve: float | None = None,
+        max_awake: int | None = None,
+        max_watch: int | Mapping[str, int] | None = None,
+        voltage: float | str | None = None,
     ) -> "Instance":
         """A copy with the given conditions replaced, and the others kept.
 
-        `links` is a NetworkX graph or pairs of nodes. A node is a sensor's id, a sensor's index
-        from 0, or "base".
+        Parameters
+        ----------
+        demand
+            For every target.
+        coverage_fraction, sleep_power, reserve, max_awake
+            As in `Instance`. A sensor's own `sleep_power` and `max_awake` stay.
+        radio_range, links
+            Either makes a radio. `links` is a NetworkX graph or pairs of nodes. A node is a
+            sensor's id, a sensor's index from 0, or "base".
+        relay_power, base, bases
+            As in `Radio`. `base` or `bases` replaces all the base stations.
+        max_watch
+            For every target that is not marked as `critical=False`, or a mapping from target ids.
+        voltage
+            Needed only where a power in units of current meets one in watts. The range and the
+            powers may carry units, as "5uA".
+
+        Returns
+        -------
+        Instance
+
+        Raises
+        ------
+        InputError
+            If a value or a unit is wrong, or a base or a relay power has no radio.
         """
-        changes: dict[str, Any] = {}
-        if demand is not None:
-            needed = validation.whole(demand, "demand", 1)
-            changes["targets"] = tuple(replace(target, demand=needed) for target in self.targets)
-        if coverage_fraction is not None:
-            changes["coverage_fraction"] = coverage_fraction
+        unit = units.Units(self.time_unit, self.power_unit, voltage)
+        changes = _given(coverage_fraction=coverage_fraction, reserve=reserve, max_awake=max_awake)
+        if sleep_power is not None:
+            changes["sleep_power"] = unit.power(sleep_power, "--sleep-power")
+        if demand is not None or max_watch is not None:
+            changes["targets"] = self._targets_with(demand, max_watch)
         radio: dict[str, Any] = {}
         if radio_range is not None or links is not None:
             named = None if links is None else from_arrays.named_links(links, self.sensors)
-            radio.update(range=radio_range, links=named)
+            reach = units.length(radio_range, "--radio-range", "m" if self.geographic else None)
+            radio.update(range=reach, links=named)
         if relay_power is not None:
-            radio["relay_power"] = relay_power
-        if base is not None:
-            radio["base"] = base
+            radio["relay_power"] = unit.power(relay_power, "--relay-power")
+        if base is not None or bases is not None:
+            radio.update(base=base, bases=() if bases is None else bases)
         if radio:
             if self.radio is None and "range" not in radio:
                 raise InputError("a relay power or a base needs a radio: give a radio range too")
             changes["radio"] = replace(self.radio or Radio(), **radio)
         return replace(self, **changes) if changes else self
+
+    def _targets_with(
+        self, demand: int | None, max_watch: int | Mapping[str, int] | None
+    ) -> tuple[Target, ...]:
+        needed = None if demand is None else validation.whole(demand, "demand", 1)
+        limits: Mapping[str, int | None]
+        if isinstance(max_watch, Mapping):
+            for unknown in max_watch.keys() - {target.id for target in self.targets}:
+                raise InputError(f"max_watch names the unknown target {unknown}")
+            limits = max_watch
+        else:
+            limit = validation.round_limit(max_watch, "max_watch")
+            limits = {target.id: limit for target in self.targets if target.critical is not False}
+        return tuple(
+            replace(target, **_given(demand=needed, max_watch=limits.get(target.id)))
+            for target in self.targets
+        )
 
     @property
     def required_targets(self) -> int:
@@ -124,7 +328,21 @@ class Instance:
         # 0.9 × 30 is a hair above 27 in floating point.
         return math.ceil(self.coverage_fraction * len(self.targets) * (1 - 1e-12))
 
+    @property
+    def sleep_powers(self) -> list[float]:
+        """What each sensor draws while asleep."""
+        return [self.sleep_power if s.sleep_power is None else s.sleep_power for s in self.sensors]
+
+    @property
+    def awake_limits(self) -> list[int | None]:
+        """The most consecutive rounds that each sensor may be awake, or None."""
+        return [sensor.max_awake or self.max_awake for sensor in self.sensors]
+
     @cached_property
     def conditions(self) -> frozenset[str]:
         """The names of the conditions that this instance has, such as "demand" and "radio"."""
         return frozenset(name for name, condition in CONDITIONS.items() if condition.holds(self))
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}

@@ -3,58 +3,128 @@
 from dataclasses import dataclass
 
 TOLERANCE = 1e-9
-"""The relative tolerance on ranges, batteries and counts of rounds."""
+"""The relative tolerance on ranges, batteries and counts of rounds; on angles, in radians."""
 
 EARTH_RADIUS = 6_371_008.8
 """The mean radius of the globe in metres."""
 
 BASE = "base"
-"""The base station's name in links and routing trees."""
+"""The name of any base station in links and routing trees."""
 
 RELAY_LEVEL = 0
 """The level at which a sensor only relays."""
 
+Position = tuple[float, ...]
+"""(x, y) or (x, y, z)."""
+
+Outline = tuple[tuple[tuple[float, float], ...], ...]
+"""Rings of (x, y). A point is inside if an odd number of them surround it."""
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Level:
-    """One setting of a sensor: the power it draws and how far it sees."""
+    """One setting of a sensor.
+
+    Parameters
+    ----------
+    power
+        The energy that it draws per unit of time.
+    range
+        How far it sees. Needed unless the sensor has `covers`.
+    direction, angle
+        Together, in degrees counter-clockwise from east: it sees half the angle to either side.
+    """
 
     power: float
     range: float | None = None
+    direction: float | None = None
+    angle: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sensor:
-    """A sensor. `covers`, one tuple of target ids per level, replaces its ranges."""
+    """A node with a battery and one or more levels.
+
+    Parameters
+    ----------
+    id, battery, levels
+        Its name, the energy that it holds, and its settings, which are numbered from 1.
+    x, y, z
+        Its position. The height `z` is in the unit of the ranges, and 0 if not given.
+    covers
+        One tuple of target ids per level, in place of the ranges.
+    sleep_power, max_awake
+        Its own values, in place of the instance's.
+    """
 
     id: str
     battery: float
     levels: tuple[Level, ...]
     x: float | None = None
     y: float | None = None
+    z: float | None = None
     covers: tuple[tuple[str, ...], ...] | None = None
+    sleep_power: float | None = None
+    max_awake: int | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Target:
-    """A target, watched when at least `demand` different sensors watch it."""
+    """A point that must be watched.
+
+    Parameters
+    ----------
+    id, x, y, z
+        Its name and position. The height `z` is in the unit of the ranges, and 0 if not given.
+    demand
+        How many different sensors must watch it at once.
+    max_watch
+        The most consecutive rounds in which one sensor may watch it.
+    critical
+        False exempts it from a `max_watch` that `Instance.with_conditions` gives to all targets.
+    """
 
     id: str
     x: float | None = None
     y: float | None = None
+    z: float | None = None
     demand: int = 1
+    max_watch: int | None = None
+    critical: bool | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Radio:
-    """The awake sensors must be connected, by `range` or through explicit undirected `links`."""
+    """The awake sensors must be connected: to any base if there is one, otherwise to each other.
+
+    Parameters
+    ----------
+    range, links
+        One of the two: the longest link, or the undirected links as pairs of ids or "base".
+    relay_power
+        The power of level 0, at which a sensor only relays.
+    base, bases
+        The position of one base station, or those of several. An instance keeps a single one in
+        `base`; `base_positions` gives them in either case.
+    """
 
     range: float | None = None
     links: tuple[tuple[str, str], ...] | None = None
     relay_power: float | None = None
-    base: tuple[float, float] | None = None
+    base: Position | None = None
+    bases: tuple[Position, ...] = ()
+
+    @property
+    def base_positions(self) -> tuple[Position, ...]:
+        """Where the base stations are."""
+        return self.bases if self.base is None else (self.base,)
+
+    @property
+    def base_names(self) -> tuple[str, ...]:
+        """What maps and timetables call the base stations: "base", or "base 1", "base 2", …"""
+        return tuple(f"{BASE} {at + 1}" for at in range(len(self.bases))) or (BASE,) * self.has_base
 
     @property
     def has_base(self) -> bool:
         """Whether there is a base station: it has a position, or a link names it."""
-        return self.base is not None or any(BASE in link for link in self.links or ())
+        return bool(self.base_positions) or any(BASE in link for link in self.links or ())

@@ -1,13 +1,13 @@
 """Checks the parts of an instance, and returns them as plain, immutable Python values."""
 
 import math
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Set, Sized
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
-from wsnlife.core.parts import Level, Sensor, Target
+from wsnlife.core.parts import Level, Outline, Position, Sensor, Target
 
 Part = TypeVar("Part")
 
@@ -50,17 +50,47 @@ def whole(value: object, what: str, least: int) -> int:
     return value if type(value) is int else int(checked)
 
 
+def round_limit(value: object, what: str) -> int | None:
+    if value is None:
+        return None
+    limit = whole(value, what, 1)
+    limits.check_count(limit, limits.MAX_ROUNDS, f"rounds of {what}")
+    return limit
+
+
+def checked_reserve(reserve: object) -> float:
+    share = non_negative(reserve, "reserve")
+    if share >= 1:
+        raise InputError(f"reserve is a share of the battery, and must be below 1, not {share:g}")
+    return share
+
+
+def checked_outline(outline: Outline | None, geographic: bool) -> Outline | None:
+    if outline is None:
+        return None
+    if not len(outline) or any(not isinstance(ring, Sized) or len(ring) < 3 for ring in outline):
+        raise InputError("outline must be one or more rings, each of at least 3 points")
+    rings = ([point(corner, "outline", geographic) for corner in ring] for ring in outline)
+    return tuple(tuple((corner[0], corner[1]) for corner in ring) for ring in rings)
+
+
 def checked_targets(targets: Iterable[Target], geographic: bool) -> tuple[Target, ...]:
     given = _all_of_kind(targets, Target)
     _check_ids([target.id for target in given], "target", limits.MAX_TARGETS)
     checked = []
     for target in given:
         owner = f"target {target.id}"
-        x, y = _position(target.x, target.y, owner, geographic)
+        x, y, z = _position(target, owner, geographic)
         demand = whole(target.demand, f"{owner}: demand", 1)
         if demand > limits.MAX_SENSORS:
             raise InputError(f"{owner}: demand is past the limit of {limits.MAX_SENSORS:,}")
-        checked.append(Target(id=str(target.id), x=x, y=y, demand=demand))
+        limit = round_limit(target.max_watch, f"{owner}: max_watch")
+        critical = None if target.critical is None else bool(target.critical)
+        checked.append(
+            Target(
+                id=str(target.id), x=x, y=y, z=z, demand=demand, max_watch=limit, critical=critical
+            )
+        )
     return tuple(checked)
 
 
@@ -79,7 +109,7 @@ def checked_sensors(
     for sensor in given:
         owner = f"sensor {sensor.id}"
         battery = non_negative(sensor.battery, f"{owner}: battery")
-        x, y = _position(sensor.x, sensor.y, owner, geographic)
+        x, y, z = _position(sensor, owner, geographic)
         if id(sensor.levels) not in known_levels:
             known_levels[id(sensor.levels)] = _levels(sensor.levels, owner)
         levels = known_levels[id(sensor.levels)]
@@ -92,8 +122,21 @@ def checked_sensors(
             raise InputError(f"{owner}: needs a range for each level, or covers")
         elif unplaced is not None:
             raise InputError(f"target {unplaced}: needs x and y, because {owner} has no covers")
+        asleep = sensor.sleep_power
         checked.append(
-            Sensor(id=str(sensor.id), battery=battery, levels=levels, x=x, y=y, covers=covers)
+            Sensor(
+                id=str(sensor.id),
+                battery=battery,
+                levels=levels,
+                x=x,
+                y=y,
+                z=z,
+                covers=covers,
+                sleep_power=None
+                if asleep is None
+                else non_negative(asleep, f"{owner}: sleep_power"),
+                max_awake=round_limit(sensor.max_awake, f"{owner}: max_awake"),
+            )
         )
     return tuple(checked)
 
@@ -119,17 +162,24 @@ def _check_ids(ids: list[str], kind: str, limit: int) -> None:
         seen.add(name)
 
 
-def _position(
-    x: float | None, y: float | None, owner: str, geographic: bool
-) -> tuple[float, float] | tuple[None, None]:
-    if x is None and y is None:
-        return None, None
+def point(given: Any, owner: str, geographic: bool) -> Position:
+    """(x, y) or (x, y, z) as floats."""
+    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) not in (2, 3):
+        raise InputError(f"{owner} must be one x and one y, and may have a z")
+    x, y, *height = given
+    return *_ground(x, y, owner, geographic), *(number(z, f"{owner}: z") for z in height)
+
+
+def _position(part: Sensor | Target, owner: str, geographic: bool) -> tuple[float | None, ...]:
+    x, y, z = part.x, part.y, part.z
+    if x is None and y is None and z is None:
+        return None, None, None
     if x is None or y is None:
         raise InputError(f"{owner}: {'x' if x is None else 'y'} is missing")
-    return point(x, y, owner, geographic)
+    return *_ground(x, y, owner, geographic), None if z is None else number(z, f"{owner}: z")
 
 
-def point(x: float, y: float, owner: str, geographic: bool) -> tuple[float, float]:
+def _ground(x: float, y: float, owner: str, geographic: bool) -> tuple[float, float]:
     x, y = number(x, f"{owner}: x"), number(y, f"{owner}: y")
     if geographic and not -90 <= y <= 90:
         raise InputError(f"{owner}: latitude (y) must be from -90 to 90, and is {y:g}")
@@ -146,8 +196,21 @@ def _levels(levels: tuple[Level, ...], owner: str) -> tuple[Level, ...]:
     for place, level in enumerate(_all_of_kind(levels, Level), start=1):
         where = f"{owner}: level {place}"
         reach = None if level.range is None else non_negative(level.range, f"{where}: range")
-        checked.append(Level(power=positive(level.power, f"{where}: power"), range=reach))
+        power = positive(level.power, f"{where}: power")
+        direction, angle = _sector(level, where)
+        checked.append(Level(power=power, range=reach, direction=direction, angle=angle))
     return tuple(checked)
+
+
+def _sector(level: Level, where: str) -> tuple[float, float] | tuple[None, None]:
+    if level.direction is None and level.angle is None:
+        return None, None
+    if level.direction is None or level.angle is None:
+        raise InputError(f"{where}: needs both a direction and an angle, or neither")
+    angle = positive(level.angle, f"{where}: angle")
+    if angle > 360:
+        raise InputError(f"{where}: angle must be at most 360 degrees, and is {angle:g}")
+    return number(level.direction, f"{where}: direction"), angle
 
 
 def _covers(

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from wsnlife.core.conditions import CONDITIONS
+from wsnlife.core.conditions import CONDITIONS, check_time_model
 from wsnlife.core.entries import Entries
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.instance import Instance
@@ -42,25 +42,30 @@ def verify_schedule(
     instance: Instance, schedule: Sequence[Slot], round_length: float | None = None
 ) -> float:
     """Return the lifetime, or raise `VerificationError` naming the slot (from 1) and the fault."""
+    check_time_model(instance, round_length is not None)
     if not schedule:
         return 0.0
     for number, slot in enumerate(schedule, start=1):
         _check_duration(number, slot.duration, round_length)
-    entries = Entries(instance, schedule)
-    _check_covers(entries)
+    entries = Entries(instance, schedule, round_length or 1.0)
+    _check_coverage(entries)
+    _check_conditions(entries, spans_slots=False)
     _check_batteries(entries)
+    _check_conditions(entries, spans_slots=True)
     return math.fsum(entries.durations)
 
 
 def verify_cover(instance: Instance, active: Mapping[str, int]) -> None:
-    """Check that these levels meet every condition, whatever the batteries hold."""
-    _check_covers(Entries(instance, [Slot(1.0, active)]))
-
-
-def _check_covers(entries: Entries) -> None:
+    """Check that these levels make a cover, whatever the batteries and the other slots hold."""
+    entries = Entries(instance, [Slot(1.0, active)])
     _check_coverage(entries)
+    _check_conditions(entries, spans_slots=False)
+
+
+def _check_conditions(entries: Entries, spans_slots: bool) -> None:
     for name in sorted(entries.instance.conditions):
-        CONDITIONS[name].verify(entries)
+        if CONDITIONS[name].spans_slots == spans_slots:
+            CONDITIONS[name].verify(entries)
 
 
 def _check_duration(number: int, duration: float, round_length: float | None) -> None:
@@ -75,21 +80,12 @@ def _check_duration(number: int, duration: float, round_length: float | None) ->
 
 
 def _check_batteries(entries: Entries) -> None:
-    instance, slots, sensors, energy = (
-        entries.instance,
-        entries.slots,
-        entries.sensors,
-        entries.energy,
-    )
-    allowed = np.array([sensor.battery for sensor in instance.sensors]) * (1 + TOLERANCE)
-    drawn = np.bincount(sensors, weights=energy, minlength=len(allowed))
-    for at in np.flatnonzero(drawn > allowed)[:1]:
-        own = sensors == at
-        number = slots[own][np.argmax(np.cumsum(energy[own]) > allowed[at])] + 1
-        sensor = instance.sensors[at]
+    for at in np.flatnonzero(entries.drawn > entries.allowed)[:1]:
+        own = entries.sensors == at
+        slot = entries.slots[own][np.argmax(np.cumsum(entries.energy[own]) > entries.allowed[at])]
         raise VerificationError(
-            f"slot {number}: sensor {sensor.id} runs out: "
-            f"the schedule draws {drawn[at]:.12g} from its battery of {sensor.battery:.12g}"
+            f"slot {slot + 1}: sensor {entries.instance.sensors[at].id} runs out: "
+            f"the schedule draws {entries.drawn[at]:.12g} from {entries.battery(at)}"
         )
 
 

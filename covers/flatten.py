@@ -1,17 +1,31 @@
 """Builds the solvers' arrays from an instance."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wsnlife.core import limits
-from wsnlife.core.arrays import Indices, indices, row_of_entries, row_starts, take_rows, transpose
+from wsnlife.core.arrays import (
+    Floats,
+    Indices,
+    indices,
+    keep_entries,
+    row_of_entries,
+    row_starts,
+    take_rows,
+    transpose,
+)
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import BASE, Level
+from wsnlife.core.parts import BASE, Level, Sensor, Target
 from wsnlife.covers import geometry
 from wsnlife.covers.problem import Problem
 
 
 def flatten(instance: Instance) -> Problem:
-    """Every level of every sensor as written, after its relay level if the radio has one."""
+    """Every level of every sensor as written, after its relay level if the radio has one.
+
+    The batteries are without their reserve, and all the bases are one node.
+    """
     sensors, radio = instance.sensors, instance.radio
     relay = (Level(power=radio.relay_power),) if radio and radio.relay_power else ()
     levels = [level for sensor in sensors for level in (*relay, *sensor.levels)]
@@ -22,7 +36,7 @@ def flatten(instance: Instance) -> Problem:
     watcher_start, watchers = transpose(target_start, targets, len(instance.targets))
     link_start, links = _links(instance)
     return Problem(
-        battery=np.array([sensor.battery for sensor in sensors]),
+        battery=np.array([sensor.battery for sensor in sensors]) * (1 - instance.reserve),
         demand=indices([target.demand for target in instance.targets]),
         required=instance.required_targets,
         option_start=option_start,
@@ -67,12 +81,20 @@ def _targets_in_range(
     if len(chosen) == 0:
         return indices([0]), indices([])
     on_globe = instance.geographic
-    sites = geometry.points_in_space([(s.x, s.y) for s in instance.sensors], on_globe)
-    points = geometry.points_in_space([(t.x, t.y) for t in instance.targets], on_globe)
+    sites, points = _positions(instance.sensors)[owner[chosen]], _positions(instance.targets)
     ranges = np.array([level.range for level in levels], dtype=np.float64)[chosen]
-    reach = geometry.straight_reach(ranges, on_globe)
     limit = limits.MAX_COVERAGE_PAIRS
-    return geometry.within_reach(sites[owner[chosen]], reach, points, limit, "coverage pairs")
+    starts, near = geometry.within_range(sites, ranges, points, on_globe, limit, "coverage pairs")
+    if not any(level.angle for level in levels):
+        return starts, near
+    row = row_of_entries(starts)
+    sectors = np.array([(level.direction or 0, level.angle or 360) for level in levels])
+    bearing = geometry.bearings(sites[row], points[near], on_globe)
+    return keep_entries(starts, near, geometry.within_sector(bearing, *sectors[chosen[row]].T))
+
+
+def _positions(parts: Sequence[Sensor] | Sequence[Target]) -> Floats:
+    return np.array([(part.x, part.y, part.z or 0.0) for part in parts], dtype=np.float64)
 
 
 def _links(instance: Instance) -> tuple[Indices, Indices]:
@@ -86,11 +108,16 @@ def _links(instance: Instance) -> tuple[Indices, Indices]:
         both_ways = np.concatenate((ends.reshape(-1, 2), ends.reshape(-1, 2)[:, ::-1]))
         tails, heads = np.unique(both_ways, axis=0).T
     else:
-        positions = [(sensor.x, sensor.y) for sensor in instance.sensors]
-        positions += [radio.base] if radio.base else []
-        nodes = geometry.points_in_space(positions, instance.geographic)
-        reach = geometry.straight_reach(np.full(len(nodes), radio.range), instance.geographic)
-        starts, heads = geometry.within_reach(nodes, reach, nodes, limits.MAX_LINKS, "links")
+        nodes = np.vstack(
+            [_positions(instance.sensors), *((*at, 0)[:3] for at in radio.base_positions)]
+        )
+        ranges, on_globe = np.full(len(nodes), radio.range), instance.geographic
+        starts, heads = geometry.within_range(
+            nodes, ranges, nodes, on_globe, limits.MAX_LINKS, "links"
+        )
         tails = row_of_entries(starts)
+        if radio.bases:
+            ends = np.minimum((tails, heads), node_count - 1).astype(np.int64)
+            tails, heads = np.divmod(np.unique(ends[0] * node_count + ends[1]), node_count)
     distinct = tails != heads
     return row_starts(np.bincount(tails[distinct], minlength=node_count)), indices(heads[distinct])

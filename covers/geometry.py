@@ -6,12 +6,20 @@ from typing import Any
 import numpy as np
 
 from wsnlife.core import limits
-from wsnlife.core.arrays import Floats, Indices, indices, row_starts
+from wsnlife.core.arrays import (
+    Flags,
+    Floats,
+    Indices,
+    indices,
+    keep_entries,
+    row_of_entries,
+    row_starts,
+)
 from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE
 
 
 def points_in_space(
-    positions: Sequence[tuple[float | None, float | None]], geographic: bool
+    positions: Sequence[tuple[float | None, float | None]] | Floats, geographic: bool
 ) -> Floats:
     """Points whose straight-line distances order the same way as the true ones."""
     points = np.array(positions, dtype=np.float64).reshape(-1, 2)
@@ -31,6 +39,42 @@ def straight_reach(ranges: Floats, geographic: bool) -> Floats:
     half_angle = reach / (2 * EARTH_RADIUS)
     chord = 2 * EARTH_RADIUS * np.sin(half_angle)
     return np.where(half_angle < np.pi / 2, chord, 3 * EARTH_RADIUS)
+
+
+def within_range(
+    centres: Floats, ranges: Floats, points: Floats, geographic: bool, limit: int, what: str
+) -> tuple[Indices, Indices]:
+    """For each centre, the points within its range in order. Both are rows of (x, y, z)."""
+    reach = straight_reach(ranges, geographic)
+    has_heights = centres[:, 2].any() or points[:, 2].any()
+    if has_heights and not geographic:
+        return within_reach(centres, reach, points, limit, what)
+    here, there = (points_in_space(rows[:, :2], geographic) for rows in (centres, points))
+    starts, near = within_reach(here, reach, there, limit, what)
+    if not has_heights:
+        return starts, near
+    centre = row_of_entries(starts)
+    half_chord = np.linalg.norm(here[centre] - there[near], axis=1) / (2 * EARTH_RADIUS)
+    ground = 2 * EARTH_RADIUS * np.arcsin(half_chord.clip(max=1))
+    distance = np.hypot(ground, centres[centre, 2] - points[near, 2])
+    return keep_entries(starts, near, distance <= ranges[centre] * (1 + TOLERANCE))
+
+
+def bearings(centres: Floats, points: Floats, geographic: bool) -> Floats:
+    """Row by row, in radians counter-clockwise from east. NaN where the two share an (x, y)."""
+    across, up = points[:, 0] - centres[:, 0], points[:, 1] - centres[:, 1]
+    if geographic:
+        across, up = np.radians(across - 360 * np.rint(across / 360)), np.radians(up)
+        ring = np.cos(np.radians(points[:, 1]))
+        bend = 2 * np.sin(np.radians(centres[:, 1])) * ring * np.sin(across / 2) ** 2
+        across, up = ring * np.sin(across), np.sin(up) + bend
+    return np.where((across == 0) & (up == 0), np.nan, np.arctan2(up, across))
+
+
+def within_sector(bearing: Floats, direction: Floats, angle: Floats) -> Flags:
+    """Whether each bearing is in its sector, which is in degrees. The apex is in every sector."""
+    past_edge = (bearing - np.radians(direction % 360 - angle / 2) + TOLERANCE) % (2 * np.pi)
+    return np.asarray(np.isnan(bearing) | (past_edge <= np.radians(angle) + 2 * TOLERANCE))
 
 
 def within_reach(

@@ -6,8 +6,13 @@ forgotten. A method refuses a condition until its own row in the table of method
 
 from importlib import import_module
 from pkgutil import iter_modules
+from typing import TYPE_CHECKING
 
 from wsnlife.core.conditions.condition import Condition
+from wsnlife.core.errors import InputError
+
+if TYPE_CHECKING:
+    from wsnlife.core.instance import Instance
 
 CONDITIONS: dict[str, Condition] = {
     module.name: import_module(f"{__name__}.{module.name}").CONDITION
@@ -15,3 +20,10 @@ CONDITIONS: dict[str, Condition] = {
     if module.name != "condition"
 }
 """By the name of its module, which is its name in `Instance.conditions`."""
+
+
+def check_time_model(instance: "Instance", rounds: bool) -> None:
+    """Refuse continuous time if a condition counts rounds."""
+    for name in sorted(instance.conditions):
+        if CONDITIONS[name].rounds_only and not rounds:
+            raise InputError(f"{CONDITIONS[name].words} ({name}) counts rounds: give --rounds")

@@ -21,3 +21,7 @@ class Condition:
     """Checks its own fields of `Instance`, and returns them as plain, immutable values."""
     verify: Callable[["Entries"], None] = lambda _entries: None
     """Raises `VerificationError` if a schedule breaks it."""
+    spans_slots: bool = False
+    """Whether it is about the whole schedule, so that a cover by itself cannot break it."""
+    rounds_only: bool = False
+    """Whether it means nothing in continuous time."""

@@ -1,4 +1,4 @@
-"""A radio: the awake sensors must be connected, to a base if there is one, else to each other."""
+"""A radio: the awake sensors must be connected, to any base, or with none to each other."""
 
 from collections.abc import Set
 from itertools import chain, repeat
@@ -10,7 +10,7 @@ from wsnlife.core import limits, validation
 from wsnlife.core.conditions.condition import Condition
 from wsnlife.core.entries import Entries, Integers
 from wsnlife.core.errors import InputError, VerificationError
-from wsnlife.core.in_range import pairs_in_range
+from wsnlife.core.in_range import pairs_in_range, positions
 from wsnlife.core.parts import BASE, Radio
 
 if TYPE_CHECKING:
@@ -26,13 +26,14 @@ def _validate(instance: "Instance") -> dict[str, Any]:
     sensor_ids = {sensor.id for sensor in instance.sensors}
     if BASE in sensor_ids:
         raise InputError(f"sensor {BASE}: with a radio, this id is the base station's")
-    reach = relay_power = base = links = None
+    reach = relay_power = links = None
     if radio.relay_power is not None:
         relay_power = validation.positive(radio.relay_power, "radio: relay_power")
-    if radio.base is not None:
-        if len(radio.base) != 2:
-            raise InputError("radio: base must be one x and one y")
-        base = validation.point(radio.base[0], radio.base[1], "radio: base", instance.geographic)
+    if radio.base is not None and len(radio.bases):
+        raise InputError("radio: takes a base or bases, and not both")
+    bases = tuple(
+        validation.point(at, "radio: base", instance.geographic) for at in radio.base_positions
+    )
     if radio.links is not None:
         links = _checked_links(radio.links, sensor_ids | {BASE})
     else:
@@ -40,7 +41,8 @@ def _validate(instance: "Instance") -> dict[str, Any]:
         unplaced = next((sensor.id for sensor in instance.sensors if sensor.x is None), None)
         if unplaced is not None:
             raise InputError(f"sensor {unplaced}: needs x and y, because the radio has a range")
-    return {"radio": Radio(range=reach, links=links, relay_power=relay_power, base=base)}
+    stations: dict[str, Any] = {"base": bases[0]} if len(bases) == 1 else {"bases": bases}
+    return {"radio": Radio(range=reach, links=links, relay_power=relay_power, **stations)}
 
 
 def _checked_links(
@@ -65,7 +67,7 @@ def _verify(entries: Entries) -> None:
     node_of = {**entries.place, BASE: len(instance.sensors)}
     graph = _graph(entries, instance.radio, node_of)
     # A routing tree is a quicker witness than a search, and must be right in any case.
-    for at in np.flatnonzero(~_has_routing_tree(entries, graph, node_of, has_base)):
+    for at in np.flatnonzero(~_has_routing_tree(entries, graph, node_of, has_base)).tolist():
         names = [BASE] * has_base + list(schedule[at].active)
         nodes = [node_of[name] for name in names]
         part = _connected_parts(graph[nodes][:, nodes])
@@ -87,9 +89,8 @@ def _graph(entries: Entries, radio: Radio, node_of: dict[str, int]) -> Any:
         tails, heads = np.append(tails, heads), np.append(heads, tails)
     else:
         awake = np.unique(entries.setting_sensors).tolist()
-        bases = [radio.base] if radio.base else []
-        sites = [(instance.sensors[at].x, instance.sensors[at].y) for at in awake] + bases
-        nodes = np.array(awake + [node_of[BASE]] * len(bases))
+        sites = positions((instance.sensors[at] for at in awake), radio.base_positions)
+        nodes = np.array(awake + [node_of[BASE]] * len(radio.base_positions))
         pairs = pairs_in_range(sites, [radio.range] * len(sites), sites, instance.geographic)
         tails, heads = (nodes[end] for end in pairs)
     return csr_array((np.ones(len(tails), dtype=bool), (tails, heads)), shape=(len(node_of),) * 2)
@@ -133,6 +134,8 @@ def _connected_parts(graph: Any) -> Integers:
 
 def _describe(instance: "Instance") -> str:
     assert instance.radio is not None
+    if instance.radio.bases:
+        return f"connected to one of {len(instance.radio.bases):,} bases"
     return "connected to a base" if instance.radio.has_base else "connected"
 
 

@@ -24,6 +24,21 @@ VINEYARD = Instance(
     coverage_fraction=0.75,
     radio=Radio(range=10, relay_power=0.25, base=(-5, 0)),
 )
+CAMERA = Level(range=20, power=2, direction=180, angle=90)
+ORCHARD = Instance(
+    name="orchard",
+    sensors=(
+        Sensor(id="s1", x=0, y=0, z=2, battery=4, levels=SHARED, sleep_power=0.125),
+        Sensor(id="s2", x=10, y=0, battery=8, levels=(CAMERA,), max_awake=1),
+    ),
+    targets=(Target(id="t1", x=3, y=1, z=1, max_watch=3, critical=True),),
+    radio=Radio(range=6, bases=((-5, 0), (15, 0, 3))),
+    sleep_power=0.25,
+    reserve=0.25,
+    max_awake=2,
+    time_unit="h",
+    power_unit="mA",
+)
 
 
 @pytest.fixture
@@ -46,6 +61,29 @@ def test_the_version_1_result_is_still_read_and_written(samples, result_content)
     verify_result(VINEYARD, result)
     assert result.schedule[0].active == {"007": 0, "Süd-1": 1, "s3": 1}
     assert json.loads(file_text(result)) == result_content
+
+
+def test_the_version_2_instance_is_still_read_and_written(samples):
+    assert wsnlife.read(samples / "instance-v2.json") == ORCHARD
+    assert file_text(ORCHARD) == (samples / "instance-v2.json").read_text(encoding="utf-8")
+    jsonschema.validate(json.loads(file_text(ORCHARD)), wsnlife.schema("instance"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "version"),
+    [
+        ({"sleep_power": 0, "reserve": 0, "radio": Radio(range=9, bases=((0, 0),))}, 1),
+        ({"sleep_power": 0.1}, 2),
+        ({"radio": Radio(range=9, base=(0, 0, 1))}, 2),
+        ({"radio": Radio(range=9, bases=((0, 0), (1, 1)))}, 2),
+        ({"targets": (VINEYARD.targets[0], replace(VINEYARD.targets[1], z=0))}, 2),
+        ({"sensors": (VINEYARD.sensors[0], replace(VINEYARD.sensors[1], levels=(CAMERA,)))}, 2),
+    ],
+)
+def test_only_a_new_key_raises_the_version(read, changes, version):
+    instance = replace(VINEYARD, **changes)
+    assert json.loads(file_text(instance))["version"] == version
+    assert read(file_text(instance)) == instance
 
 
 def test_a_result_needs_only_the_core_fields(result_content):
@@ -99,7 +137,7 @@ def test_an_id_may_be_a_number(read, text):
         ('"demand": 2', '"demand": 1.5', "target t2: demand must be a whole number, not 1.5"),
         ('"id": "s3"', '"id": "007"', "sensor 007: id is used twice"),
         ('[["t2"]', '[["t\\n9"]', "sensor s3: covers: level 1 names the unknown target t\\n9"),
-        ('"version": 1', '"version": 2, "new": 0', "version 2 is newer than this wsnlife reads"),
+        ('"version": 1', '"version": 3, "new": 0', "version 3 is newer than this wsnlife reads"),
         ("wsnlife-instance", "wsnlife-result", "format is 'wsnlife-result', where"),
         (
             '{\n  "format"',
@@ -139,6 +177,6 @@ def test_the_kept_schema_is_the_printed_one_and_fits_the_sample(run, samples, ki
     assert run("schema", kind).json == kept == wsnlife.schema(kind)
     content = json.loads((samples / f"{kind}-v1.json").read_bytes())
     jsonschema.validate(content, kept)
-    for damage in ({"version": 2}, {"nmae": "x"}, {"sensors": [{"id": "s1"}], "schedule": [{}]}):
+    for damage in ({"version": 3}, {"nmae": "x"}, {"sensors": [{"id": "s1"}], "schedule": [{}]}):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(content | damage, kept)

@@ -1,40 +1,64 @@
 """Our instance file."""
 
 from collections import Counter
+from dataclasses import fields
 from typing import Any
 
-from wsnlife.core import limits
+from wsnlife.core import limits, units
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import Level, Radio, Sensor, Target
+from wsnlife.core.parts import Level, Position, Radio, Sensor, Target
 from wsnlife.formats.native import structure
-from wsnlife.formats.native.structure import ID, TEXT, list_of, number, record, without_nulls
+from wsnlife.formats.native.structure import ID, TEXT, list_of, number, record, whole, without_nulls
 
 INSTANCE_FORMAT = "wsnlife-instance"
-INSTANCE_VERSION = 1
+INSTANCE_VERSION = 2
 
-_POSITION = {"x": number(), "y": number()}
+_KEYS_OF_VERSION_1 = {
+    *("format", "version", "name", "geographic", "levels", "sensors", "targets", "radio"),
+    *("coverage_fraction", "id", "x", "y", "battery", "covers", "demand", "power", "range"),
+    *("links", "relay_power", "base"),
+}
+_POSITION = {"x": number(), "y": number(), "z": number()}
+_BASE = record({"x": number(), "y": number()}, {"z": number()})
+_SECTOR = {"direction": number(), "angle": number(gt=0, le=360)}
 _LEVELS = list_of(
-    record({"power": number(gt=0)}, {"range": number(ge=0)}), least=1, most=limits.MAX_LEVELS
+    record({"power": number(gt=0)}, {"range": number(ge=0), **_SECTOR}),
+    least=1,
+    most=limits.MAX_LEVELS,
 )
+_SLEEP = {"sleep_power": number(ge=0), "max_awake": whole(ge=1)}
 _SENSOR = record(
     {"id": ID, "battery": number(ge=0)},
-    {**_POSITION, "levels": _LEVELS, "covers": list_of(list_of(ID))},
+    {**_POSITION, "levels": _LEVELS, "covers": list_of(list_of(ID)), **_SLEEP},
 )
-_TARGET = record({"id": ID}, {**_POSITION, "demand": structure.whole(ge=1)})
+_TARGET = record(
+    {"id": ID},
+    {**_POSITION, "demand": whole(ge=1), "max_watch": whole(ge=1), "critical": structure.FLAG},
+)
 _RADIO = record(
     {},
     {
         "range": number(ge=0),
         "links": list_of(list_of(ID, least=2, most=2), most=limits.MAX_LINKS),
         "relay_power": number(gt=0),
-        "base": record(_POSITION, {}),
+        "base": _BASE,
+        "bases": list_of(_BASE, most=limits.MAX_SENSORS),
     },
 )
+# Each is the field of `Instance` of its name, and is written unless it has its default.
+_SETTINGS = {
+    "coverage_fraction": number(gt=0, le=1),
+    **_SLEEP,
+    "reserve": number(ge=0, le=1),
+    "time_unit": structure.one_of(*units.TIME_UNITS),
+    "power_unit": TEXT,
+    "outline": list_of(list_of(list_of(number(), least=2, most=2), least=3), least=1),
+}
 INSTANCE_SHAPE = record(
     {
         "format": structure.one_of(INSTANCE_FORMAT),
-        "version": structure.one_of(INSTANCE_VERSION),
+        "version": structure.one_of(1, INSTANCE_VERSION),
         "sensors": list_of(_SENSOR, least=1, most=limits.MAX_SENSORS),
         "targets": list_of(_TARGET, least=1, most=limits.MAX_TARGETS),
     },
@@ -43,7 +67,7 @@ INSTANCE_SHAPE = record(
         "name": TEXT,
         "geographic": structure.FLAG,
         "levels": _LEVELS,
-        "coverage_fraction": number(gt=0, le=1),
+        **_SETTINGS,
         "radio": _RADIO,
     },
 )
@@ -52,81 +76,104 @@ INSTANCE_SHAPE = record(
 def instance_from_dict(content: Any, default_name: str = "unnamed") -> Instance:
     """The instance that the content of an instance file describes."""
     structure.check_version(content, INSTANCE_FORMAT, INSTANCE_VERSION)
-    fields = without_nulls(structure.checked(content, INSTANCE_SHAPE))
-    shared = _levels(fields.get("levels", []))
+    given = without_nulls(structure.checked(content, INSTANCE_SHAPE))
+    shared = _levels(given.get("levels", []))
     return Instance(
-        name=fields.get("name", default_name),
-        sensors=tuple(_sensor(sensor, shared) for sensor in fields["sensors"]),
-        targets=tuple(Target(**without_nulls(target)) for target in fields["targets"]),
-        coverage_fraction=fields.get("coverage_fraction", 1.0),
-        radio=_radio(fields["radio"]) if "radio" in fields else None,
-        geographic=fields.get("geographic", False),
+        name=given.get("name", default_name),
+        sensors=tuple(_sensor(sensor, shared) for sensor in given["sensors"]),
+        targets=tuple(Target(**without_nulls(target)) for target in given["targets"]),
+        radio=_radio(given["radio"]) if "radio" in given else None,
+        geographic=given.get("geographic", False),
+        **{key: given[key] for key in _SETTINGS if key in given},
     )
 
 
 def instance_to_dict(instance: Instance) -> dict[str, Any]:
-    """The content of the instance file. The commonest levels are the shared ones."""
+    """The content of the instance file, in the lowest version that holds it.
+
+    The commonest levels are the shared ones.
+    """
     shared = Counter(sensor.levels for sensor in instance.sensors).most_common(1)[0][0]
-    fraction, radio = instance.coverage_fraction, instance.radio
-    return without_nulls(
+    defaults = {field.name: field.default for field in fields(Instance)}
+    settings = {key: getattr(instance, key) for key in _SETTINGS}
+    content = without_nulls(
         {
             "format": INSTANCE_FORMAT,
-            "version": INSTANCE_VERSION,
+            "version": 1,
             "name": instance.name,
             "geographic": True if instance.geographic else None,
             "levels": _levels_content(shared),
             "sensors": [_sensor_content(sensor, shared) for sensor in instance.sensors],
             "targets": [_target_content(target) for target in instance.targets],
-            "coverage_fraction": None if fraction == 1 else fraction,
-            "radio": None if radio is None else _radio_content(radio),
+            **{key: _lists(value) for key, value in settings.items() if value != defaults[key]},
+            "radio": instance.radio and _radio_content(instance.radio),
         }
     )
+    return content | {"version": INSTANCE_VERSION if _has_new_key(content) else 1}
+
+
+def _has_new_key(content: Any) -> bool:
+    if isinstance(content, list):
+        return bool(content) and isinstance(content[0], dict) and any(map(_has_new_key, content))
+    return isinstance(content, dict) and (
+        not content.keys() <= _KEYS_OF_VERSION_1 or any(map(_has_new_key, content.values()))
+    )
+
+
+def _lists(value: Any) -> Any:
+    return list(map(_lists, value)) if isinstance(value, tuple) else value
 
 
 def _levels(levels: list[dict[str, Any]]) -> tuple[Level, ...]:
     return tuple(Level(**level) for level in levels)
 
 
-def _sensor(fields: dict[str, Any], shared: tuple[Level, ...]) -> Sensor:
-    own = fields.pop("levels", None)
+def _sensor(given: dict[str, Any], shared: tuple[Level, ...]) -> Sensor:
+    own = given.pop("levels", None)
     if not own and not shared:
-        raise InputError(f"sensor {fields['id']}: levels is missing, here and at the top")
-    return Sensor(levels=_levels(own) if own else shared, **fields)
+        raise InputError(f"sensor {given['id']}: levels is missing, here and at the top")
+    return Sensor(levels=_levels(own) if own else shared, **given)
 
 
-def _radio(fields: dict[str, Any]) -> Radio:
-    base = fields.pop("base", None)
-    return Radio(base=base and (base["x"], base["y"]), **fields)
+def _radio(given: dict[str, Any]) -> Radio:
+    base, bases = given.pop("base", None), given.pop("bases", None) or ()
+    return Radio(base=base and _position(base), bases=tuple(map(_position, bases)), **given)
+
+
+def _position(base: dict[str, Any]) -> Position:
+    return tuple(base[axis] for axis in _POSITION if base.get(axis) is not None)
+
+
+def _content(part: object, *keys: str) -> dict[str, Any]:
+    return {key: value for key in keys if (value := getattr(part, key)) is not None}
 
 
 def _levels_content(levels: tuple[Level, ...]) -> list[dict[str, Any]]:
-    return [without_nulls({"range": level.range, "power": level.power}) for level in levels]
+    return [_content(level, "range", "power", *_SECTOR) for level in levels]
 
 
 def _sensor_content(sensor: Sensor, shared: tuple[Level, ...]) -> dict[str, Any]:
-    return without_nulls(
-        {
-            "id": sensor.id,
-            "x": sensor.x,
-            "y": sensor.y,
-            "battery": sensor.battery,
-            "levels": None if sensor.levels == shared else _levels_content(sensor.levels),
-            "covers": None if sensor.covers is None else list(map(list, sensor.covers)),
-        }
-    )
+    content = _content(sensor, "id", *_POSITION, "battery", *_SLEEP)
+    if sensor.levels != shared:
+        content["levels"] = _levels_content(sensor.levels)
+    if sensor.covers is not None:
+        content["covers"] = list(map(list, sensor.covers))
+    return content
 
 
 def _target_content(target: Target) -> dict[str, Any]:
-    demand = None if target.demand == 1 else target.demand
-    return without_nulls({"id": target.id, "x": target.x, "y": target.y, "demand": demand})
+    demand = ["demand"] * (target.demand != 1)
+    return _content(target, "id", *_POSITION, *demand, "max_watch", "critical")
 
 
 def _radio_content(radio: Radio) -> dict[str, Any]:
+    bases = [dict(zip(_POSITION, base, strict=False)) for base in radio.base_positions]
     return without_nulls(
         {
             "range": radio.range,
             "links": None if radio.links is None else list(map(list, radio.links)),
             "relay_power": radio.relay_power,
-            "base": radio.base and {"x": radio.base[0], "y": radio.base[1]},
+            "base": bases[0] if len(bases) == 1 else None,
+            "bases": bases if len(bases) > 1 else None,
         }
     )

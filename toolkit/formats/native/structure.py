@@ -34,6 +34,7 @@ _DEMANDS = {
     "string_unicode": "must be valid Unicode",
 }
 _ITEM_NAMES = {
+    "bases": "base",
     "iterations": "iteration",
     "levels": "level",
     "links": "link",
