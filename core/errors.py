@@ -17,5 +17,9 @@ class VerificationError(WsnlifeError):
     """A schedule or a result breaks the rules of its instance."""
 
 
+class MismatchError(InputError, VerificationError):
+    """A result is of another network, or was solved under other conditions."""
+
+
 class SolverError(WsnlifeError):
     """A solver or a user's function failed."""

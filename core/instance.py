@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from wsnlife.core import from_arrays, units, validation
+from wsnlife.core import from_arrays, units, validation, views
 from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import EARTH_RADIUS as EARTH_RADIUS
@@ -40,8 +40,8 @@ class Instance:
         "s", "min", "h" or "d", and a unit such as "mA". Batteries are in their product.
     outline
         The polygon of an area, whose parts the targets stand for, as rings of (x, y).
-    source_format
-        The format of the file that it was read from.
+    source_format, options
+        The format of the file that it was read from, and the command's options for reading it.
 
     Raises
     ------
@@ -62,6 +62,7 @@ class Instance:
     power_unit: str | None = None
     outline: Outline | None = None
     source_format: str | None = field(default=None, compare=False)
+    options: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -87,6 +88,9 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {len(self.sensors)} sensors, {len(self.targets)} targets>"
+
+    def _repr_html_(self) -> str:
+        return views.instance_html(self)
 
     @classmethod
     def from_positions(

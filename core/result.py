@@ -2,13 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from itertools import accumulate, pairwise
 from typing import Any, Literal
 
+from wsnlife.core import views
+from wsnlife.core.frames import data_frame
 from wsnlife.core.schedule import Schedule
 from wsnlife.core.version import VERSION
 
 RESULT_FORMAT = "wsnlife-result"
-RESULT_VERSION = 1
+RESULT_VERSION = 2
 
 OPTIMAL_GAP = 1e-6
 """The largest gap of an optimal schedule in continuous time."""
@@ -48,9 +51,45 @@ class Bottleneck:
     """With a radio: "relaying" if the network would live longer without it, where that is known."""
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Changes:
+    """How the network of a new plan differs from the one that was deployed."""
+
+    network: str
+    conditions: Mapping[str, Any]
+    """These two are of the deployed network, as in `Result`."""
+    removed: tuple[str, ...]
+    batteries: Mapping[str, float]
+    """By id, those that differ."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A verified schedule, and a proven bound on every schedule of the same time model."""
+    """A verified schedule, and a proven bound on every schedule of the same time model.
+
+    Attributes
+    ----------
+    instance, method, parameters, seed, package_version
+        The name of the instance, and what solved it.
+    time_model, round_length, time_unit
+        "continuous" or "rounds", the length of a round, and the unit of all times but `seconds`.
+    status, stop_reason, seconds
+        What is known of the schedule, why the method stopped, and how long it ran.
+    lifetime, upper_bound, min_target_bound
+        The sum of the durations, what no schedule outlasts, and the literature's simpler bound.
+    schedule
+        The slots, in running order.
+    prices, bottleneck
+        The certificate of the bound: a price per unit of energy by sensor id, if not 0; and the
+        sensors and targets that those prices point to.
+    explanation
+        Why the instance is infeasible, or why the method fell short of a proof.
+    statistics, iterations
+        The method's own counts, and the steps of the engine.
+    network, conditions, options, changes
+        What it was solved for: a digest of the network, the conditions, the command's options for
+        reading the file, and after `replan` the changes to the network.
+    """
 
     instance: str
     method: str
@@ -67,25 +106,67 @@ class Result:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     package_version: str = VERSION
     prices: Mapping[str, float] | None = field(default=None, repr=False)
-    """In continuous time, the certificate of the bound: a price per unit of energy, if not 0."""
     bottleneck: Bottleneck | None = field(default=None, repr=False)
     explanation: str | None = None
-    """Why an instance is infeasible."""
     statistics: Mapping[str, float] = field(default_factory=dict)
-    """The method's own counts, such as messages and collisions."""
     iterations: tuple[Iteration, ...] = field(default=(), repr=False)
+    time_unit: str | None = None
+    network: str | None = field(default=None, repr=False)
+    conditions: Mapping[str, Any] | None = field(default=None, repr=False)
+    options: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    changes: Changes | None = field(default=None, repr=False)
+
+    def _repr_html_(self) -> str:
+        return views.result_html(self)
+
+    @property
+    def whole_round(self) -> float | None:
+        """The round length, if durations are multiples of it."""
+        return self.round_length if self.time_model == "rounds" else None
 
     @property
     def gap(self) -> float:
         """The share of the upper bound that the lifetime falls short of."""
         return relative_gap(self.lifetime, self.upper_bound)
 
+    def to_frame(self) -> Any:
+        """The schedule as a table, with one row for each awake sensor of each slot.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns slot (from 1), start, end, duration, sensor and level, and with a
+            radio next_hop.
+
+        Raises
+        ------
+        ImportError
+            If pandas is not installed.
+        """
+        columns = ["slot", "start", "end", "duration", "sensor", "level", "next_hop"]
+        times = pairwise(accumulate((slot.duration for slot in self.schedule), initial=0.0))
+        rows = (
+            (number, start, end, slot.duration, name, level, (slot.routes or {}).get(name))
+            for number, (slot, (start, end)) in enumerate(zip(self.schedule, times, strict=True), 1)
+            for name, level in slot.active.items()
+        )
+        has_routes = any(slot.routes is not None for slot in self.schedule)
+        return data_frame(rows, columns).drop(columns=[] if has_routes else ["next_hop"])
+
     def to_dict(self) -> dict[str, Any]:
-        """The content of the result file."""
-        limit = self.bottleneck
+        """The content of the result file, in the lowest version that holds it."""
+        limit, changes = self.bottleneck, self.changes
+        provenance = {
+            "time_unit": self.time_unit,
+            "network": self.network,
+            "conditions": None if self.conditions is None else dict(self.conditions),
+            "options": dict(self.options) or None,
+            "changes": changes and asdict(changes) | {"removed": list(changes.removed)},
+        }
+        provenance = {key: value for key, value in provenance.items() if value is not None}
         return {
             "format": RESULT_FORMAT,
-            "version": RESULT_VERSION,
+            "version": RESULT_VERSION if provenance else 1,
             "instance": self.instance,
             "method": self.method,
             "time_model": self.time_model,
@@ -100,6 +181,7 @@ class Result:
             "seconds": self.seconds,
             "parameters": dict(self.parameters),
             "package_version": self.package_version,
+            **provenance,
             "explanation": self.explanation,
             "bottleneck": limit
             and {"targets": [*limit.targets], "sensors": [*limit.sensors], "cause": limit.cause},

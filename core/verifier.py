@@ -23,7 +23,7 @@ _CELLS_PER_BATCH = 1 << 22
 def verify_result(instance: Instance, result: Result) -> None:
     """Check the schedule, and that the result's own figures and status agree with it."""
     in_rounds = result.time_model == "rounds"
-    total = verify_schedule(instance, result.schedule, result.round_length if in_rounds else None)
+    total = verify_schedule(instance, result.schedule, result.whole_round)
     if not math.isclose(result.lifetime, total, rel_tol=TOLERANCE):
         raise VerificationError(f"the lifetime is {result.lifetime}, but the slots sum to {total}")
     if not total <= result.upper_bound * (1 + 2 * TOLERANCE):

@@ -41,6 +41,8 @@ def _validate(instance: "Instance") -> dict[str, Any]:
         unplaced = next((sensor.id for sensor in instance.sensors if sensor.x is None), None)
         if unplaced is not None:
             raise InputError(f"sensor {unplaced}: needs x and y, because the radio has a range")
+    for name in sensor_ids.intersection(radio.base_names if len(bases) > 1 else ()):
+        raise InputError(f"sensor {name}: with several bases, this id is one of theirs")
     stations: dict[str, Any] = {"base": bases[0]} if len(bases) == 1 else {"bases": bases}
     return {"radio": Radio(range=reach, links=links, relay_power=relay_power, **stations)}
 

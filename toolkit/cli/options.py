@@ -5,11 +5,20 @@ def command(rounds: Rounds = False, time_limit: TimeLimit = 60.0, settings: Sett
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from wsnlife.core.errors import InputError
+
+
+def number_or_text(given: str) -> float | str:
+    """An option's value. One with a unit stays text until the instance's own units are known."""
+    try:
+        return float(given)
+    except ValueError:
+        return given
+
 
 Method = Annotated[
     str,
@@ -22,7 +31,13 @@ Methods = Annotated[
 ]
 Rounds = Annotated[bool, typer.Option("--rounds", help="Make every duration whole rounds.")]
 RoundLength = Annotated[
-    float, typer.Option("--round-length", metavar="X", help="The length of a round.")
+    Any,
+    typer.Option(
+        "--round-length",
+        metavar="X",
+        parser=number_or_text,
+        help="The length of a round, such as 0.5 or 15min.",
+    ),
 ]
 TimeLimit = Annotated[
     float,

@@ -1,15 +1,18 @@
 """The few lines that `solve` prints."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator
 
 import typer
 
 from wsnlife.cli.terminal import counted, printable
-from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Bottleneck, Result
+from wsnlife.core.views import condition_words, first_names, lifetime_words, with_unit
+from wsnlife.core.views import figure as figure
+from wsnlife.core.views import percent as percent
 
-_NAMES_SHOWN = 6
+_PROGRAM = ("program_lifetime", "program_bound")
 _COLOURS = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "unknown": "red"}
 _STOPS = {
     "proved": "proved in",
@@ -36,36 +39,47 @@ def print_summary(instance: Instance, result: Result) -> None:
 def describe(instance: Instance) -> str:
     """The size of a network, and its conditions."""
     parts = [counted(len(instance.sensors), "sensor"), counted(len(instance.targets), "target")]
-    parts += [CONDITIONS[name].describe(instance) for name in sorted(instance.conditions)]
-    return ", ".join(parts)
-
-
-def figure(value: float, digits: int = 10) -> str:
-    return f"{value:.{digits}g}"
-
-
-def percent(share: float) -> str:
-    # A gap this small is rounding, far inside what counts as optimal.
-    return "0%" if share < 1e-9 else f"{100 * share:.3g}%"
+    return ", ".join(parts + condition_words(instance))
 
 
 def _rows(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
     status = typer.style(result.status, fg=_COLOURS[result.status], bold=True)
     stop = f"{_STOPS[result.stop_reason]} {result.seconds:.2f} s"
     yield "status", f"{status} ({printable(result.method)}, {stop})"
-    if result.status == "infeasible":
+    if instance.source_format not in (None, "wsnlife"):
+        yield "read as", str(instance.source_format)
+    if result.status == "infeasible" or result.explanation:
         yield "because", printable(result.explanation or "no cover exists")
+    if result.status == "infeasible":
         return
     yield "lifetime", _lifetime(result)
-    bound = figure(result.upper_bound)
-    yield "upper bound", f"{bound} (min-target bound {figure(result.min_target_bound)})"
+    unit = result.time_unit
+    bound, simple = with_unit(result.upper_bound, unit), with_unit(result.min_target_bound, unit)
+    yield "upper bound", f"{bound} (min-target bound {simple})"
     if not result.schedule:
         return
     yield "gap", percent(result.gap)
     yield "covers", _covers(result)
     if result.bottleneck is not None:
         yield from _limits(instance, result, result.bottleneck)
-    counts = [f"{name} {figure(value, 7)}" for name, value in result.statistics.items() if value]
+    yield from _work(result)
+
+
+def _work(result: Result) -> Iterator[tuple[str, str]]:
+    """What the method says of itself."""
+    found = sum((Counter(step.columns) for step in result.iterations), Counter())
+    if found:
+        sources = ", ".join(f"{name} {count:,}" for name, count in found.most_common())
+        yield "covers found by", printable(sources)
+    reached, bound = map(result.statistics.get, _PROGRAM)
+    if reached is not None:
+        proof = "" if bound is None else f", with a bound of {with_unit(bound, result.time_unit)}"
+        yield "program", f"reached {with_unit(reached, result.time_unit)}{proof}"
+    counts = [
+        f"{name} {figure(value, 7)}"
+        for name, value in result.statistics.items()
+        if value and name not in _PROGRAM
+    ]
     if counts:
         yield "counts", printable(", ".join(counts).replace("_", " "))
 
@@ -73,10 +87,12 @@ def _rows(instance: Instance, result: Result) -> Iterator[tuple[str, str]]:
 def _lifetime(result: Result) -> str:
     if not result.schedule:
         return "0 (no schedule was found)"
-    lifetime = typer.style(figure(result.lifetime), bold=True)
+    lifetime = typer.style(lifetime_words(result.lifetime, result.time_unit), bold=True)
     if result.time_model == "continuous":
         return lifetime
     rounds = counted(round(result.lifetime / result.round_length), "round")
+    if result.time_unit:
+        return f"{lifetime}, in {rounds} of {with_unit(result.round_length, result.time_unit)}"
     return f"{lifetime} ({rounds} of length {figure(result.round_length)})"
 
 
@@ -90,12 +106,7 @@ def _limits(instance: Instance, result: Result, limit: Bottleneck) -> Iterator[t
     # Short of the optimum, the prices explain the bound and not the schedule.
     label = "limiting" if result.status == "optimal" else "bounding"
     if limit.targets:
-        yield f"{label} targets", _names(limit.targets)
-    yield f"{label} sensors", _names(limit.sensors)
+        yield f"{label} targets", printable(first_names(limit.targets))
+    yield f"{label} sensors", printable(first_names(limit.sensors))
     if instance.radio is not None:
         yield "limited by", _CAUSES[limit.cause]
-
-
-def _names(names: Sequence[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return printable(", ".join(names[:_NAMES_SHOWN])) + (f" and {more:,} more" if more > 0 else "")

@@ -96,8 +96,8 @@ def test_a_result_needs_only_the_core_fields(result_content):
 
 
 def test_a_newer_result_is_refused(result_content):
-    with pytest.raises(wsnlife.InputError, match=r"version 2 is newer .* upgrade"):
-        result_from_dict({**result_content, "version": 2, "novelty": 1})
+    with pytest.raises(wsnlife.InputError, match=r"version 3 is newer .* upgrade"):
+        result_from_dict({**result_content, "version": 3, "novelty": 1})
 
 
 def test_the_name_defaults_to_the_files(read, text):

@@ -8,6 +8,7 @@ from wsnlife.core import limits, units
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import Level, Position, Radio, Sensor, Target
+from wsnlife.core.provenance import as_lists
 from wsnlife.formats.native import structure
 from wsnlife.formats.native.structure import ID, TEXT, list_of, number, record, whole, without_nulls
 
@@ -105,7 +106,7 @@ def instance_to_dict(instance: Instance) -> dict[str, Any]:
             "levels": _levels_content(shared),
             "sensors": [_sensor_content(sensor, shared) for sensor in instance.sensors],
             "targets": [_target_content(target) for target in instance.targets],
-            **{key: _lists(value) for key, value in settings.items() if value != defaults[key]},
+            **{key: as_lists(value) for key, value in settings.items() if value != defaults[key]},
             "radio": instance.radio and _radio_content(instance.radio),
         }
     )
@@ -118,10 +119,6 @@ def _has_new_key(content: Any) -> bool:
     return isinstance(content, dict) and (
         not content.keys() <= _KEYS_OF_VERSION_1 or any(map(_has_new_key, content.values()))
     )
-
-
-def _lists(value: Any) -> Any:
-    return list(map(_lists, value)) if isinstance(value, tuple) else value
 
 
 def _levels(levels: list[dict[str, Any]]) -> tuple[Level, ...]:

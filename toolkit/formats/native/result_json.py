@@ -7,6 +7,7 @@ from wsnlife.core.result import (
     RESULT_VERSION,
     Bottleneck,
     Cause,
+    Changes,
     Iteration,
     Result,
     Status,
@@ -14,6 +15,7 @@ from wsnlife.core.result import (
     TimeModel,
 )
 from wsnlife.core.schedule import Schedule, Slot
+from wsnlife.core.units import TIME_UNITS
 from wsnlife.formats.native import structure
 from wsnlife.formats.native.structure import (
     ID,
@@ -44,10 +46,21 @@ _ITERATION = record(
     },
     {},
 )
+# The instance validates the conditions when they are applied.
+_CONDITIONS = by_name(structure.ANYTHING)
+_CHANGES = record(
+    {
+        "network": TEXT,
+        "conditions": _CONDITIONS,
+        "removed": list_of(ID),
+        "batteries": by_name(number(ge=0)),
+    },
+    {},
+)
 RESULT_SHAPE = record(
     {
         "format": one_of(RESULT_FORMAT),
-        "version": one_of(RESULT_VERSION),
+        "version": one_of(1, RESULT_VERSION),
         "instance": TEXT,
         "method": TEXT,
         "time_model": one_of(*get_args(TimeModel)),
@@ -71,6 +84,11 @@ RESULT_SHAPE = record(
         "statistics": by_name(number()),
         "prices": by_name(number()),
         "iterations": list_of(_ITERATION),
+        "time_unit": one_of(*TIME_UNITS),
+        "network": TEXT,
+        "conditions": _CONDITIONS,
+        "options": by_name(structure.ANYTHING),
+        "changes": _CHANGES,
     },
 )
 
@@ -90,6 +108,8 @@ def result_from_dict(content: Any) -> Result:
             sensors=tuple(limit["sensors"]),
             cause=limit.get("cause"),
         )
+    if changes := fields.get("changes"):
+        fields["changes"] = Changes(**changes | {"removed": tuple(changes["removed"])})
     return Result(**fields)
 
 

@@ -1,0 +1,190 @@
+"""What a result was solved for: it records a digest of the network, and the conditions."""
+
+import hashlib
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from wsnlife.core.errors import InputError, MismatchError, VerificationError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parts import Radio, Sensor, Target
+from wsnlife.core.result import Changes, Result
+from wsnlife.core.verifier import verify_schedule
+
+_NETWORK = ("sensors", "targets", "name", "geographic", "time_unit", "power_unit", "outline")
+_OF_INSTANCE: dict[str, Any] = {
+    field.name: field.default
+    for field in fields(Instance)
+    if field.compare and field.name not in (*_NETWORK, "radio")
+}
+_OF_TARGETS = {"demand": 1, "max_watch": None}
+_OF_RADIO = {"radio_range": "range", "links": "links", "relay_power": "relay_power"}
+_KEYS = (*_OF_TARGETS, *_OF_INSTANCE, *_OF_RADIO, "bases")
+
+
+def stamp(result: Result, instance: Instance, original: Instance | None = None) -> Result:
+    """The result with a record of `instance`, for which it was solved.
+
+    `original` is the same network before sensors were removed and batteries changed.
+    """
+    return replace(
+        result,
+        network=network_digest(instance),
+        conditions=conditions_of(instance),
+        options=dict((original or instance).options),
+        time_unit=instance.time_unit,
+        changes=None if original is None else _changes(original, instance),
+    )
+
+
+def as_solved(instance: Instance, result: object, stated: Collection[str] = ()) -> Instance:
+    """The instance under the conditions that a result records, if it records any.
+
+    The instance may lack a condition of the result, unless its name is among those `stated`.
+    Any other difference raises `MismatchError`.
+    """
+    if not isinstance(result, Result) or result.network is None:
+        return instance
+    recorded, changes = dict(result.conditions or {}), result.changes
+    digest, own = network_digest(instance), conditions_of(instance)
+    if changes is not None and digest != changes.network:
+        changes = None
+    if changes is None and digest != result.network:
+        raise MismatchError(_another_network(instance, result))
+    for key in _KEYS:
+        allowed = [recorded.get(key), *([changes.conditions.get(key)] if changes else [])]
+        if (key in own or key in stated) and own.get(key) not in allowed:
+            _refuse(instance, result, key, own.get(key))
+    if changes is None and own == recorded:
+        return instance
+    try:
+        solved = replace(
+            instance, sensors=_sensors(instance, changes), **_fields(instance, recorded)
+        )
+    except (InputError, TypeError) as error:
+        raise InputError(f"the result's conditions are wrong: {error}") from error
+    if network_digest(solved) != result.network:
+        raise MismatchError(_another_network(instance, result))
+    return solved
+
+
+def conditions_of(instance: Instance) -> dict[str, Any]:
+    """The settings that differ from their defaults, as JSON, under `with_conditions`'s names."""
+    found: dict[str, Any] = {}
+    for key, default in _OF_TARGETS.items():
+        values = {target.id: getattr(target, key) for target in instance.targets}
+        if len(distinct := set(values.values())) > 1:
+            found[key] = {name: value for name, value in values.items() if value != default}
+        elif distinct != {default}:
+            found[key] = distinct.pop()
+    for key, default in _OF_INSTANCE.items():
+        if getattr(instance, key) != default:
+            found[key] = getattr(instance, key)
+    if radio := instance.radio:
+        found |= {key: getattr(radio, name) for key, name in _OF_RADIO.items()}
+        found["bases"] = radio.base_positions or None
+    return {key: as_lists(value) for key, value in found.items() if value is not None}
+
+
+def network_digest(instance: Instance) -> str:
+    """Of all but the name and the conditions. The order of sensors and targets does not count."""
+    sensors = sorted(instance.sensors, key=lambda sensor: sensor.id)
+    targets = sorted(instance.targets, key=lambda target: target.id)
+    parts: list[Sensor | Target] = [*sensors, *targets]
+    # Most sensors share one tuple of levels.
+    levels = {
+        key: _digits([(level.power, level.range, level.direction, level.angle) for level in own])
+        for key, own in {id(sensor.levels): sensor.levels for sensor in sensors}.items()
+    }
+    words = [instance.geographic, instance.time_unit, [part.id for part in parts]]
+    digest = hashlib.sha256(ascii([*words, [sensor.covers for sensor in sensors]]).encode())
+    digest.update(_digits([(part.x, part.y, part.z or 0) for part in parts]))
+    digest.update(_digits([(s.battery, s.sleep_power, s.max_awake) for s in sensors]))
+    digest.update(b"|".join(levels[id(sensor.levels)] for sensor in sensors))
+    return digest.hexdigest()[:32]
+
+
+def as_lists(value: Any) -> Any:
+    """Nested tuples as JSON has them."""
+    return list(map(as_lists, value)) if isinstance(value, tuple) else value
+
+
+def _digits(rows: Sequence[Any]) -> bytes:
+    """Rounded to 36 bits, since derived positions differ in their last bits between machines."""
+    numbers = np.array(rows, dtype=np.float64) + 0.0  # Adding 0 turns −0 into 0.
+    return ((numbers.view(np.uint64) + (1 << 15)) >> 16).astype("<u8").tobytes()
+
+
+def _changes(original: Instance, solved: Instance) -> Changes:
+    before = {sensor.id: sensor.battery for sensor in original.sensors}
+    after = {sensor.id: sensor.battery for sensor in solved.sensors}
+    return Changes(
+        network=network_digest(original),
+        conditions=conditions_of(original),
+        removed=tuple(name for name in before if name not in after),
+        batteries={name: battery for name, battery in after.items() if battery != before[name]},
+    )
+
+
+def _sensors(instance: Instance, changes: Changes | None) -> tuple[Sensor, ...]:
+    if changes is None:
+        return instance.sensors
+    removed = set(changes.removed)
+    return tuple(
+        replace(sensor, battery=changes.batteries.get(sensor.id, sensor.battery))
+        for sensor in instance.sensors
+        if sensor.id not in removed
+    )
+
+
+def _fields(instance: Instance, recorded: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of `Instance` that give it exactly these conditions."""
+
+    def of_target(key: str, target: Target) -> Any:
+        value = recorded.get(key, _OF_TARGETS[key])
+        return value.get(target.id, _OF_TARGETS[key]) if isinstance(value, Mapping) else value
+
+    for key in recorded.keys() - _KEYS:
+        raise InputError(f"unknown key {key!r}")
+    radio = {name: recorded[key] for key, name in _OF_RADIO.items() if key in recorded}
+    return {
+        **{key: recorded.get(key, default) for key, default in _OF_INSTANCE.items()},
+        "radio": Radio(**radio, bases=recorded.get("bases", ())) if radio else None,
+        "targets": tuple(
+            replace(target, **{key: of_target(key, target) for key in _OF_TARGETS})
+            for target in instance.targets
+        ),
+    }
+
+
+def _another_network(instance: Instance, result: Result) -> str:
+    other = f" ({result.instance}, not {instance.name})" if result.instance != instance.name else ""
+    return (
+        f"the result is of another network{other}: "
+        "its sensors, batteries, levels or targets differ from these"
+    )
+
+
+def _refuse(instance: Instance, result: Result, key: str, own: Any) -> None:
+    recorded = (result.conditions or {}).get(key)
+    message = f"the result was solved with {_words(key, recorded)}"
+    message += f", which contradicts {_words(key, own)}"
+    if not result.conditions and not result.changes:
+        # The user asks for more than was solved, and is best told where the schedule falls short.
+        try:
+            verify_schedule(instance, result.schedule, result.whole_round)
+        except VerificationError as fault:
+            raise VerificationError(f"{fault}; {message}") from None
+        except InputError:
+            pass
+    raise MismatchError(message)
+
+
+def _words(key: str, value: Any) -> str:
+    name = key.replace("_", " ")
+    if value is None:
+        return "demand 1" if key == "demand" else f"no {name}"
+    text = f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{name} {text if len(text) <= 60 else text[:59] + '…'}"
