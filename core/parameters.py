@@ -9,6 +9,7 @@ import difflib
 import math
 from collections.abc import Iterable, Mapping
 from numbers import Real
+from operator import ge, gt, le
 from typing import Any, TypeVar
 
 from wsnlife.core.errors import InputError
@@ -16,6 +17,7 @@ from wsnlife.core.errors import InputError
 Value = TypeVar("Value")
 Declared = TypeVar("Declared")
 
+LIMITS = {"above": ("above", gt), "least": ("at least", ge), "most": ("at most", le)}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -99,10 +101,7 @@ def _number_in_range(value: Any, is_whole: bool, rules: Mapping[str, Any], what:
         number = math.nan
     if not math.isfinite(number) or (is_whole and number != int(number)):
         raise InputError(f"{what} must be a {'whole ' if is_whole else ''}number, not {value!r}")
-    if rules["above"] is not None and number <= rules["above"]:
-        raise InputError(f"{what} must be above {rules['above']:g}, not {value}")
-    if rules["least"] is not None and number < rules["least"]:
-        raise InputError(f"{what} must be at least {rules['least']:g}, not {value}")
-    if rules["most"] is not None and number > rules["most"]:
-        raise InputError(f"{what} must be at most {rules['most']:g}, not {value}")
+    for rule, (words, holds) in LIMITS.items():
+        if rules[rule] is not None and not holds(number, rules[rule]):
+            raise InputError(f"{what} must be {words} {rules[rule]:g}, not {value}")
     return number

@@ -7,18 +7,14 @@ import numpy as np
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.parameters import parameter
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.ether import shared_targets
-from wsnlife.heuristics.shared.back_off import Protocol, Rules
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.back_off import Protocol, Timing
+from wsnlife.heuristics.shared.channels import shared_targets
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 
 
 @dataclass(frozen=True)
-class Parameters:
+class Parameters(Timing):
     d: float = parameter(0.25, "The length of a slot; with 0 nothing collides", least=0)
-    W: float = parameter(1000.0, "The longest waiting time", above=0)
-    jitter: float = parameter(
-        1.0, "The random delay that breaks ties; 0 for none", least=0, most=1e6
-    )
     failure: str = parameter(
         "target",
         "What ends the run: an unwatched target, or a sensor that cannot pay for its range",
@@ -28,10 +24,12 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
-    ledger = Ledger.in_rounds(task)
-    rules = Rules.timed(parameters.W, parameters.d, parameters.jitter, by_steps=False)
-    protocol = Protocol(problem, shared_targets(problem), rules, ledger.tally, task.seed)
-    considered = ledger.usable if parameters.failure == "target" else ledger.usable.copy()
+    schedule = PartialSchedule.in_rounds(task)
+    rules = parameters.rules(by_steps=False)
+    protocol = Protocol(problem, shared_targets(problem), rules, schedule, task.seed)
+    considered = (
+        schedule.energy.usable if parameters.failure == "target" else schedule.energy.usable.copy()
+    )
     sleep_messages = 0
 
     def next_cover() -> Indices | None:
@@ -41,6 +39,5 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         sleep_messages += int(np.count_nonzero(alive)) - protocol.awake_count
         return cover
 
-    ledger.run_all(next_cover)
-    messages = protocol.messages + sleep_messages
-    return ledger.outcome({"messages": messages, "collisions": protocol.collisions})
+    schedule.run_all(next_cover)
+    return schedule.outcome(**protocol.statistics(sleep_messages))

@@ -1,52 +1,46 @@
 """The ASR-CSC heuristic of Lu, Wu, Cardei and Li (section 4): a backbone, then ranges."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Floats, Indices, indices, row_of_entries
-from wsnlife.core.parameters import parameter
+from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem, keep_options
 from wsnlife.covers.reachability import radio_parts
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.ether import radio_links
-from wsnlife.heuristics.shared.back_off import Protocol, Rules
-from wsnlife.heuristics.shared.drafting import WORK_PER_CALL
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.back_off import Protocol, Timing
+from wsnlife.heuristics.shared.channels import radio_links
+from wsnlife.heuristics.shared.cover_building import WORK_PER_CALL
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_levels
+from wsnlife.heuristics.shared.ties import coarse
 
-
-@dataclass(frozen=True)
-class Parameters:
-    d: float = parameter(0.0, "The length of a slot; with 0 nothing collides", least=0)
-    W: float = parameter(1000.0, "The longest waiting time", above=0)
-    jitter: float = parameter(
-        1.0, "The random delay that breaks ties; 0 for none", least=0, most=1e6
-    )
+Parameters = Timing
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
-    ledger = Ledger.in_rounds(task)
-    rules = Rules.timed(parameters.W, parameters.d, parameters.jitter, by_steps=True)
-    protocol = Protocol(problem, radio_links(problem), rules, ledger.tally, task.seed)
+    schedule = PartialSchedule.in_rounds(task)
+    rules = parameters.rules(by_steps=True)
+    protocol = Protocol(problem, radio_links(problem), rules, schedule, task.seed)
     lowest = cheapest_levels(problem)
     usable_count, backbone_messages = -1, 0
     takes_part = np.zeros(len(lowest), dtype=np.bool_)
 
     def next_cover() -> Indices | None:
         nonlocal usable_count, backbone_messages
-        if usable_count != np.count_nonzero(ledger.usable):
-            usable_count = int(np.count_nonzero(ledger.usable))
-            takes_part[:] = ledger.usable[lowest] & _main_part(problem, ledger.usable)
+        if usable_count != np.count_nonzero(schedule.energy.usable):
+            usable_count = int(np.count_nonzero(schedule.energy.usable))
+            takes_part[:] = schedule.energy.usable[lowest] & _main_part(
+                problem, schedule.energy.usable
+            )
         backbone_messages += int(np.count_nonzero(takes_part))
-        dominators = _backbone(problem, takes_part, ledger)
-        return protocol.play_round(ledger.usable & takes_part[problem.sensor], lowest[dominators])
+        dominators = _backbone(problem, takes_part, schedule)
+        return protocol.play_round(
+            schedule.energy.usable & takes_part[problem.sensor], lowest[dominators]
+        )
 
-    ledger.run_all(next_cover)
-    messages = protocol.messages + backbone_messages
-    return ledger.outcome({"messages": messages, "collisions": protocol.collisions})
+    schedule.run_all(next_cover)
+    return schedule.outcome(**protocol.statistics(backbone_messages))
 
 
 def _main_part(problem: Problem, usable: Flags) -> Flags:
@@ -61,22 +55,18 @@ def _main_part(problem: Problem, usable: Flags) -> Flags:
     return np.asarray(part[:-1] == main)
 
 
-def _backbone(problem: Problem, takes_part: Flags, ledger: Ledger) -> Indices:
+def _backbone(problem: Problem, takes_part: Flags, schedule: PartialSchedule) -> Indices:
     """The sensors that Rule k keeps awake, in the order in which their timers end."""
     # Priority is residual energy, then the later id. The base outranks all, and never sleeps.
-    by_priority = np.argsort(_without_noise(ledger.residual, problem), kind="stable")
+    by_priority = np.argsort(coarse(schedule.energy.left), kind="stable")
     priority = np.full(len(takes_part) + 1, len(takes_part) if problem.has_base else -1, np.int32)
     priority[by_priority] = np.where(takes_part[by_priority], np.arange(len(takes_part)), -1)
     stays_awake = takes_part.copy()
     mark, queue = np.full(len(priority), -1, np.int32), np.zeros(len(priority), np.int32)
     done = 0
-    while done < len(stays_awake) and not ledger.tally.out_of_time():
+    while done < len(stays_awake) and not schedule.out_of_time():
         done = _rule_k(problem.link_start, problem.links, priority, stays_awake, mark, queue, done)
     return indices(by_priority[stays_awake[by_priority]][::-1])
-
-
-def _without_noise(residual: Floats, problem: Problem) -> Floats:
-    return np.asarray(np.rint(residual / problem.battery.max() * 1e12))
 
 
 @kernel

@@ -9,37 +9,37 @@ from wsnlife.core.parameters import NoParameters
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem, keep_options
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.drafting import WORK_PER_CALL
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.cover_building import WORK_PER_CALL
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 
 
 def run(task: Task, _parameters: NoParameters) -> Outcome:
-    ledger = Ledger(task, math.inf, task.whole_round)
-    is_offered = _widest_levels(task.problem, ledger.usable)
+    schedule = PartialSchedule(task, math.inf, task.whole_round)
+    is_offered = _widest_levels(task.problem, schedule.energy.usable)
     offered = indices(np.flatnonzero(is_offered))
     problem = keep_options(task.problem, is_offered)
     degree, size = np.diff(problem.watcher_start), indices(np.diff(problem.target_start))
     if degree.min() == 0:
-        return ledger.outcome()
+        return schedule.outcome()
     rarity = (degree.max() - degree + 1.0) ** 3
     badness = np.bincount(row_of_entries(problem.target_start), weights=rarity[problem.targets])
     merit = 1 - badness / badness.max()
     is_spent = np.zeros(len(offered), dtype=np.bool_)
 
     def next_cover() -> Indices | None:
-        alpha = ledger.tally.steps / degree.min()
+        alpha = schedule.steps / degree.min()
         overlap_penalty = np.arange(1.0, size.max() + 2) ** alpha
         was_spent, unwatched_count = is_spent.copy(), size.copy()
         is_watched = np.zeros(len(degree), dtype=np.bool_)
         left = len(degree)
-        while left > 0 and not ledger.tally.out_of_time():
+        while left > 0 and not schedule.out_of_time():
             left = _select(
                 problem, merit, overlap_penalty, is_spent, unwatched_count, is_watched, left
             )
         return offered[is_spent & ~was_spent] if left == 0 else None
 
-    ledger.run_all(next_cover)
-    return ledger.outcome()
+    schedule.run_all(next_cover)
+    return schedule.outcome()
 
 
 def _widest_levels(problem: Problem, usable: Flags) -> Flags:

@@ -1,7 +1,8 @@
 """Garg and Könemann's multiplicative weights for the packing LP, over greedy covers."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,13 +12,13 @@ from wsnlife.covers.builders.contribution import complete_by_contribution
 from wsnlife.covers.builders.minimal import minimalise
 from wsnlife.covers.builders.partial_cover import PartialCover, clear, cover_of, new_partial_cover
 from wsnlife.covers.builders.weights import charge_cover
-from wsnlife.covers.dominance import affordable_options, needed_targets
+from wsnlife.covers.dominance import needed_targets
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem, keep_targets
-from wsnlife.covers.rounds import SLACK
+from wsnlife.covers.residual_energy import ResidualEnergy
 from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_levels
-from wsnlife.heuristics.shared.tally import Tally
 
 # Prices are held over a common factor, kept as a logarithm, and between these extremes.
 _LARGEST_WORTH, _SMALLEST_WORTH = 1e50, 1e-100
@@ -32,7 +33,8 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     # Without the targets that others imply, the covers are the same and are built faster.
     problem, epsilon = keep_targets(task.problem, needed_targets(task.problem)), parameters.epsilon
     problem = problem._replace(required=min(problem.required, task.problem.required))
-    usable = affordable_options(problem, task.whole_round)
+    schedule = PartialSchedule(task, math.inf, task.whole_round)
+    usable = schedule.energy.usable
     # A sensor's worth is battery × price, which all start equal.
     cost_per_worth = np.full(len(usable), np.inf)
     cost_per_worth[usable] = problem.power[usable] / problem.battery[problem.sensor[usable]]
@@ -41,28 +43,27 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     lowest = lowest[usable[lowest]]
     worth_per_cost = 1 / cost_per_worth[lowest]
     log_factor = math.log1p(epsilon) - math.log((1 + epsilon) * len(lowest)) / epsilon
-    tally, partial, zeros = Tally(task), new_partial_cover(problem), np.zeros(len(problem.demand))
-    while not tally.out_of_time() and (time := _step(problem, cost, epsilon, zeros, partial)) > 0:
-        tally.add(cover_of(partial), time)
+    partial, zeros = new_partial_cover(problem), np.zeros(len(problem.demand))
+    while (
+        not schedule.out_of_time() and (time := _step(problem, cost, epsilon, zeros, partial)) > 0
+    ):
+        schedule.add(cover_of(partial), time)
         total_worth = float(cost[lowest] @ worth_per_cost)
         if log_factor + math.log(total_worth) >= 0:
             break
         if total_worth > _LARGEST_WORTH:
             cost = np.maximum(cost / total_worth, cost_per_worth * _SMALLEST_WORTH)
             log_factor += math.log(total_worth)
-    covers, durations = tally.covers(), tally.amounts()
+    unscaled = schedule.outcome()
+    covers, durations = unscaled.covers, np.asarray(unscaled.durations)
     if covers:
-        charged = problem.battery > 0
-        durations /= (_drawn(problem, covers, durations)[charged] / problem.battery[charged]).max()
+        entries = np.concatenate(covers)
+        drawn = np.repeat(durations, [len(cover) for cover in covers]) * cost_per_worth[entries]
+        durations = durations / np.bincount(problem.sensor[entries], drawn).max()
         if task.rounds:
-            durations = _whole_rounds(problem, covers, durations, task.round_length)
+            durations = _whole_rounds(schedule.energy, covers, durations, task.round_length)
     kept = np.flatnonzero(durations > 0)
-    return Outcome(
-        covers=[covers[at] for at in kept],
-        durations=durations[kept],
-        cut_short=tally.cut_short,
-        statistics={"steps": tally.steps},
-    )
+    return replace(unscaled, covers=[covers[at] for at in kept], durations=durations[kept])
 
 
 @kernel
@@ -77,19 +78,12 @@ def _step(
     return charge_cover(problem, cost, epsilon, partial)
 
 
-def _drawn(problem: Problem, covers: list[Indices], durations: Floats) -> Floats:
-    entries = np.concatenate(covers)
-    energy = np.repeat(durations, [len(cover) for cover in covers]) * problem.power[entries]
-    return np.asarray(np.bincount(problem.sensor[entries], energy, len(problem.battery)), float)
-
-
-def _whole_rounds(problem: Problem, covers: list[Indices], times: Floats, length: float) -> Floats:
+def _whole_rounds(
+    energy: ResidualEnergy, covers: Sequence[Indices], times: Floats, length: float
+) -> Floats:
     """Round down, then up where the batteries allow, the largest remainders first."""
     remainders, counts = np.modf(times / length)
-    left = problem.battery * SLACK - _drawn(problem, covers, counts * length)
+    durations = np.array(list(map(energy.spend, covers, counts * length)))
     for at in np.argsort(-remainders, kind="stable"):
-        sensors, energy = problem.sensor[covers[at]], problem.power[covers[at]] * length
-        if (energy <= left[sensors]).all():
-            left[sensors] -= energy
-            counts[at] += 1
-    return np.asarray(counts * length)
+        durations[at] += energy.spend(covers[at], length)
+    return durations

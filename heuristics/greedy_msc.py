@@ -16,8 +16,8 @@ from wsnlife.covers.builders.partial_cover import (
 from wsnlife.covers.jit import inlined, kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.drafting import finished_cover, newly_watched
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.cover_building import finished_cover, newly_watched
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_reach
 
 
@@ -28,19 +28,21 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
-    ledger = Ledger(task, parameters.w, task.whole_round)
+    schedule = PartialSchedule(task, parameters.w, task.whole_round)
     partial = new_partial_cover(problem)
     reach_start, reach = cheapest_reach(problem)
     time_left = np.zeros(len(problem.demand))
 
     def next_cover() -> Indices | None:
-        _watch_times(problem, reach_start, reach, ledger.residual, ledger.usable, time_left)
+        _watch_times(
+            problem, reach_start, reach, schedule.energy.left, schedule.energy.usable, time_left
+        )
         critical_first = indices(time_left.argsort(kind="stable"))
-        _serve(problem, partial, critical_first, ledger.residual, ledger.usable)
+        _serve(problem, partial, critical_first, schedule.energy.left, schedule.energy.usable)
         return finished_cover(problem, partial)
 
-    ledger.run_all(next_cover)
-    return ledger.outcome()
+    schedule.run_all(next_cover)
+    return schedule.outcome()
 
 
 @kernel

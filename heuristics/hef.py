@@ -12,7 +12,7 @@ from wsnlife.covers.builders.priority import complete_in_order
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 
 
 @dataclass(frozen=True)
@@ -22,18 +22,18 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
-    ledger = Ledger(task, parameters.w, task.whole_round)
+    schedule = PartialSchedule(task, parameters.w, task.whole_round)
     partial, strain = new_partial_cover(problem), np.zeros(len(problem.power))
 
     def next_cover() -> Indices | None:
-        fullest_first = indices((-ledger.residual).argsort(kind="stable"))
+        fullest_first = indices((-schedule.energy.left).argsort(kind="stable"))
         is_complete = _build(
-            problem, fullest_first, ledger.residual, ledger.usable, strain, partial
+            problem, fullest_first, schedule.energy.left, schedule.energy.usable, strain, partial
         )
         return cover_of(partial) if is_complete else None
 
-    ledger.run_all(next_cover)
-    return ledger.outcome()
+    schedule.run_all(next_cover)
+    return schedule.outcome()
 
 
 @kernel

@@ -13,8 +13,8 @@ from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.rounds import whole_rounds
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.drafting import build_by_contribution
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.cover_building import build_by_contribution
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_levels
 
 
@@ -28,22 +28,22 @@ class Parameters:
 def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
     interval = _interval(task, parameters.p)
-    ledger = Ledger(task, interval, interval)
+    schedule = PartialSchedule(task, interval, interval)
     partial, zeros = new_partial_cover(problem, task.seed), np.zeros(len(problem.demand))
     battery = np.where(problem.battery > 0, problem.battery, 1.0)
     # 1 at the level that a sensor relays at, so that the weight there is the paper's.
     relative_power = problem.power / problem.power[cheapest_levels(problem)][problem.sensor]
 
     def next_cover() -> Indices | None:
-        utility_ratio = (1 - ledger.residual / battery)[problem.sensor]
-        gain_cost = ledger.cost(parameters.a**utility_ratio * problem.power)
+        utility_ratio = (1 - schedule.energy.left / battery)[problem.sensor]
+        gain_cost = schedule.energy.cost(parameters.a**utility_ratio * problem.power)
         if not build_by_contribution(problem, gain_cost, zeros, partial):
             return None
-        relay_cost = ledger.cost(parameters.b**utility_ratio * relative_power)
+        relay_cost = schedule.energy.cost(parameters.b**utility_ratio * relative_power)
         return cover_of(partial) if _connect(problem, relay_cost, partial) else None
 
-    ledger.run_all(next_cover)
-    return ledger.outcome()
+    schedule.run_all(next_cover)
+    return schedule.outcome()
 
 
 def _interval(task: Task, granularity: int) -> float:

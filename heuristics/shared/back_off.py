@@ -5,11 +5,13 @@ offer; then it sets its level and broadcasts what it watches. Sensors whose time
 slot broadcast together, and a neighbour of two of them understands neither.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, Indices
+from wsnlife.core.parameters import parameter
 from wsnlife.covers.builders.partial_cover import (
     ASLEEP,
     AWAKE,
@@ -20,9 +22,9 @@ from wsnlife.covers.builders.partial_cover import (
 )
 from wsnlife.covers.jit import kernel, subroutine
 from wsnlife.covers.problem import Problem
-from wsnlife.heuristics.ether import Ether
-from wsnlife.heuristics.shared.drafting import WORK_PER_CALL, finished_cover, newly_watched
-from wsnlife.heuristics.shared.tally import Tally
+from wsnlife.heuristics.shared.channels import Channels
+from wsnlife.heuristics.shared.cover_building import WORK_PER_CALL, finished_cover, newly_watched
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 
 _MESSAGES, _COLLISIONS, _SLOT_NUMBER = range(3)
 _SILENCE, _NOISE = -1, -2
@@ -37,12 +39,22 @@ class Rules(NamedTuple):
     by_steps: bool
     """Whether a sensor takes its best level and plays on, or all it can and is done."""
 
-    @classmethod
-    def timed(cls, window: float, slot: float, jitter: float, *, by_steps: bool) -> "Rules":
+
+@dataclass(frozen=True)
+class Timing:
+    """The parameters of both protocols."""
+
+    d: float = parameter(0.0, "The length of a slot; with 0 nothing collides", least=0)
+    W: float = parameter(1000.0, "The longest waiting time", above=0)
+    jitter: float = parameter(
+        1.0, "The random delay that breaks ties; 0 for none", least=0, most=1e6
+    )
+
+    def rules(self, *, by_steps: bool) -> Rules:
         """Slots too fine for floating point to count are taken as the finest that it can."""
-        if slot == 0:
-            return cls(window, 0.0, 0.0, by_steps)
-        return cls(window, max(slot, window * 1e-12), jitter, by_steps)
+        if self.d == 0:
+            return Rules(self.W, 0.0, 0.0, by_steps)
+        return Rules(self.W, max(self.d, self.W * 1e-12), self.jitter, by_steps)
 
 
 class _Sensors(NamedTuple):
@@ -61,7 +73,7 @@ class _Sensors(NamedTuple):
     """In this slot: the one sender heard, `_SILENCE` or `_NOISE`."""
 
 
-class _Air(NamedTuple):
+class _Slot(NamedTuple):
     """The slot being played."""
 
     senders: Indices
@@ -77,12 +89,22 @@ class Protocol:
     """Plays rounds, and counts their messages and collisions."""
 
     def __init__(
-        self, problem: Problem, ether: Ether, rules: Rules, tally: Tally, seed: int
+        self,
+        problem: Problem,
+        channels: Channels,
+        rules: Rules,
+        schedule: PartialSchedule,
+        seed: int,
     ) -> None:
         self._random = np.random.default_rng(seed)
-        self._options, self._ether, self._rules, self._tally = problem, ether, rules, tally
-        sensor_count, channel_count = len(problem.battery), len(ether.listener_start)
-        self._draft = new_partial_cover(problem)
+        self._problem, self._channels, self._rules, self._schedule = (
+            problem,
+            channels,
+            rules,
+            schedule,
+        )
+        sensor_count, channel_count = len(problem.battery), len(channels.listener_start)
+        self._partial = new_partial_cover(problem)
         self._sizes = np.diff(problem.target_start)
         self._best_contribution = len(problem.demand) / problem.power[problem.level > 0].min()
         self._longest_delay = (
@@ -96,7 +118,7 @@ class Protocol:
             delay=np.zeros(sensor_count),
             heard=np.full(sensor_count, _SILENCE, dtype=np.int32),
         )
-        self._air = _Air(
+        self._slot = _Slot(
             senders=np.zeros(sensor_count, dtype=np.int32),
             receivers=np.zeros(sensor_count, dtype=np.int32),
             channel_slot=np.zeros(channel_count, dtype=np.int32),
@@ -105,52 +127,47 @@ class Protocol:
             counts=np.zeros(3),
         )
 
-    @property
-    def messages(self) -> int:
-        """The broadcasts of a level so far."""
-        return int(self._air.counts[_MESSAGES])
-
-    @property
-    def collisions(self) -> int:
-        """How often a waiting sensor heard several neighbours in one slot."""
-        return int(self._air.counts[_COLLISIONS])
+    def statistics(self, other_messages: int) -> dict[str, int]:
+        """The broadcasts, and how often a waiting sensor heard several neighbours in one slot."""
+        messages, collisions, _ = map(int, self._slot.counts)
+        return {"messages": messages + other_messages, "collisions": collisions}
 
     @property
     def awake_count(self) -> int:
-        return int(self._draft.sizes[AWAKE])
+        return int(self._partial.sizes[AWAKE])
 
     def play_round(self, usable: Flags, awake: Indices) -> Indices | None:
         """The cover agreed on, if it is one. The `awake` options are announced beforehand."""
-        problem, sensors, air = self._options, self._sensors, self._air
+        problem, sensors, slot = self._problem, self._sensors, self._slot
         sensors.is_open.fill(True)
         sensors.open_count[:] = self._sizes * usable
         sensors.delay[:] = self._random.random(len(sensors.delay)) * self._longest_delay
-        air.channel_slot.fill(0)
-        air.counts[_SLOT_NUMBER] = 0
-        state = (problem, self._draft, self._ether, self._rules, sensors, air)
+        slot.channel_slot.fill(0)
+        slot.counts[_SLOT_NUMBER] = 0
+        state = (problem, self._partial, self._channels, self._rules, sensors, slot)
         announced, is_over = 0, False
         while not is_over:
-            if self._tally.out_of_time():
+            if self._schedule.out_of_time():
                 return None
             announced, is_over = _play(*state, self._best_contribution, awake, announced)
-        return finished_cover(problem, self._draft)
+        return finished_cover(problem, self._partial)
 
 
 @kernel
 def _play(
     problem: Problem,
     partial: PartialCover,
-    ether: Ether,
+    channels: Channels,
     rules: Rules,
     sensors: _Sensors,
-    air: _Air,
+    slot: _Slot,
     best_contribution: float,
     awake: Indices,
     announced: int,
 ) -> tuple[int, bool]:
     """Play slots for a while. Returns how many of `awake` are announced, and whether it is over."""
     timer = sensors.timer
-    if air.counts[_SLOT_NUMBER] == 0:
+    if slot.counts[_SLOT_NUMBER] == 0:
         clear(problem, partial)
         for sensor in range(len(timer)):
             _plan(problem, partial, rules, sensors, sensor, best_contribution, -1.0)
@@ -158,8 +175,8 @@ def _play(
     while work < WORK_PER_CALL:
         sender_count, now = 0, np.inf
         if announced < len(awake):
-            air.senders[0] = problem.sensor[awake[announced]]
-            sensors.plan[air.senders[0]] = awake[announced]
+            slot.senders[0] = problem.sensor[awake[announced]]
+            sensors.plan[slot.senders[0]] = awake[announced]
             sender_count, now = 1, -0.5
             announced += 1
         else:
@@ -167,51 +184,55 @@ def _play(
                 if timer[sensor] < now:
                     sender_count, now = 0, timer[sensor]
                 if timer[sensor] == now and (rules.slot > 0 or sender_count == 0):
-                    air.senders[sender_count] = sensor
+                    slot.senders[sender_count] = sensor
                     sender_count += 1
             if now == np.inf:
                 return announced, True
-            air.counts[_MESSAGES] += sender_count
+            slot.counts[_MESSAGES] += sender_count
             work += len(timer)
-        receiver_count = _broadcast(ether, sensors, air, sender_count)
+        receiver_count = _broadcast(channels, sensors, slot, sender_count)
         for at in range(sender_count):
-            wake(problem, partial, sensors.plan[air.senders[at]])
+            wake(problem, partial, sensors.plan[slot.senders[at]])
         for at in range(receiver_count + sender_count):
-            sensor = air.receivers[at] if at < receiver_count else air.senders[at - receiver_count]
+            sensor = (
+                slot.receivers[at] if at < receiver_count else slot.senders[at - receiver_count]
+            )
             sender = sensors.heard[sensor] if at < receiver_count else sensor
             sensors.heard[sensor] = _SILENCE
             if sender == _NOISE:
-                air.counts[_COLLISIONS] += 1
+                slot.counts[_COLLISIONS] += 1
             elif sender != sensor or rules.by_steps:
-                work += _learn(problem, sensors, air, sensor, partial.chosen[sender])
+                work += _learn(problem, sensors, slot, sensor, partial.chosen[sender])
                 _plan(problem, partial, rules, sensors, sensor, best_contribution, now)
     return announced, False
 
 
 @subroutine
-def _broadcast(ether: Ether, sensors: _Sensors, air: _Air, sender_count: int) -> int:
+def _broadcast(channels: Channels, sensors: _Sensors, slot: _Slot, sender_count: int) -> int:
     """Note what each waiting sensor hears. Lists them in `receivers`, and returns how many."""
-    air.counts[_SLOT_NUMBER] += 1
+    slot.counts[_SLOT_NUMBER] += 1
     for at in range(sender_count):
-        sensors.timer[air.senders[at]] = np.inf  # A sensor that sends hears nothing.
+        sensors.timer[slot.senders[at]] = np.inf  # A sensor that sends hears nothing.
     count = 0
     for at in range(sender_count):
-        sender = air.senders[at]
-        for place in range(ether.channel_start[sender], ether.channel_start[sender + 1]):
-            channel = ether.channels[place]
-            if air.channel_slot[channel] != air.counts[_SLOT_NUMBER]:
-                air.channel_slot[channel] = air.counts[_SLOT_NUMBER]
-                air.channel_uses[channel] = 0
-            air.channel_uses[channel] += 1
-            if air.channel_uses[channel] > 2:  # All its listeners already hear noise.
+        sender = slot.senders[at]
+        for place in range(channels.sent_on_start[sender], channels.sent_on_start[sender + 1]):
+            channel = channels.sent_on[place]
+            if slot.channel_slot[channel] != slot.counts[_SLOT_NUMBER]:
+                slot.channel_slot[channel] = slot.counts[_SLOT_NUMBER]
+                slot.channel_uses[channel] = 0
+            slot.channel_uses[channel] += 1
+            if slot.channel_uses[channel] > 2:  # All its listeners already hear noise.
                 continue
-            for entry in range(ether.listener_start[channel], ether.listener_start[channel + 1]):
-                listener = ether.listeners[entry]
+            for entry in range(
+                channels.listener_start[channel], channels.listener_start[channel + 1]
+            ):
+                listener = channels.listeners[entry]
                 if listener == len(sensors.timer) or sensors.timer[listener] == np.inf:
                     continue
                 if sensors.heard[listener] == _SILENCE:
                     sensors.heard[listener] = sender
-                    air.receivers[count] = listener
+                    slot.receivers[count] = listener
                     count += 1
                 elif sensors.heard[listener] != sender:
                     sensors.heard[listener] = _NOISE
@@ -219,21 +240,21 @@ def _broadcast(ether: Ether, sensors: _Sensors, air: _Air, sender_count: int) ->
 
 
 @subroutine
-def _learn(problem: Problem, sensors: _Sensors, air: _Air, sensor: int, announced: int) -> int:
+def _learn(problem: Problem, sensors: _Sensors, slot: _Slot, sensor: int, announced: int) -> int:
     """The sensor strikes off the targets of the announced option. Returns the work done."""
     start, targets = problem.target_start, problem.targets
     for entry in range(start[announced], start[announced + 1]):
-        air.is_announced[targets[entry]] = True
+        slot.is_announced[targets[entry]] = True
     work = start[announced + 1] - start[announced]
     for option in range(problem.option_start[sensor], problem.option_start[sensor + 1]):
         if sensors.open_count[option] > 0:
             work += start[option + 1] - start[option]
             for entry in range(start[option], start[option + 1]):
-                is_news = sensors.is_open[entry] & air.is_announced[targets[entry]]
+                is_news = sensors.is_open[entry] & slot.is_announced[targets[entry]]
                 sensors.is_open[entry] ^= is_news
                 sensors.open_count[option] -= is_news
     for entry in range(start[announced], start[announced + 1]):
-        air.is_announced[targets[entry]] = False
+        slot.is_announced[targets[entry]] = False
     return int(work)
 
 

@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from wsnlife.core.arrays import Floats, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.models import highs
 
 _NOISE = 1e-7
 
@@ -25,24 +25,24 @@ def split_into_rounds(
     is_used = totals > _NOISE
     left = totals[is_used]
     rows, low, high = _cover_conditions(keep_options(problem, is_used))
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.setOptionValue("output_flag", False)
-    highs.addVars(len(left), np.zeros(len(left)), left)
-    highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-    highs.cbSimplexInterrupt += lambda ask: ask.interrupt(deadline.expired)
+    solver = highs.new_solver()
+    solver.addVars(len(left), np.zeros(len(left)), left)
+    solver.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
     each_column, each_row = indices(np.arange(len(left))), indices(np.arange(len(low)))
     for done in range(math.ceil(rounds - _NOISE)):
         later = rounds - done - 1
         share = left
         if later > _NOISE:
             have = rows @ left
-            least, most = np.maximum(low, have - high * later), np.minimum(high, have - low * later)
-            highs.changeColsBounds(len(left), each_column, np.zeros(len(left)), left)
-            highs.changeRowsBounds(len(low), each_row, np.minimum(least, most), most)
-            highs.run()
-            is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            lower, upper = (
+                np.maximum(low, have - high * later),
+                np.minimum(high, have - low * later),
+            )
+            solver.changeColsBounds(len(left), each_column, np.zeros(len(left)), left)
+            solver.changeRowsBounds(len(low), each_row, np.minimum(lower, upper), upper)
+            is_solved = highs.run(solver, deadline) == highs.OPTIMAL
             # An equal share always fits, should rounding defeat the solver.
-            share = np.array(highs.getSolution().col_value) if is_solved else left / (later + 1)
+            share = np.array(solver.getSolution().col_value) if is_solved else left / (later + 1)
         left = np.maximum(left - share, 0.0)
         by_option = np.zeros(len(totals))
         by_option[is_used] = share

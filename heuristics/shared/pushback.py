@@ -9,9 +9,10 @@ from wsnlife.covers.builders.partial_cover import PartialCover, clear, new_parti
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.drafting import finished_cover, newly_watched
-from wsnlife.heuristics.shared.ledger import Ledger
+from wsnlife.heuristics.shared.cover_building import finished_cover, newly_watched
+from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_reach
+from wsnlife.heuristics.shared.ties import coarse
 
 
 class _Lists(NamedTuple):
@@ -25,40 +26,36 @@ class _Lists(NamedTuple):
 
 def run_with_pushback(task: Task, selective: bool) -> Outcome:
     problem = task.problem
-    ledger = Ledger.in_rounds(task)
+    schedule = PartialSchedule.in_rounds(task)
     partial = new_partial_cover(problem)
     target_count = np.diff(problem.target_start)
 
     def criteria(chosen: Indices) -> tuple[Floats, Indices, Floats]:
         """Sort keys, least weighty first: lower power, more targets, higher contribution."""
         power = problem.power[chosen]
-        energy_ratio = ledger.residual[problem.sensor[chosen]] / power
-        return power, -target_count[chosen], _coarse(-target_count[chosen] * energy_ratio)
+        energy_ratio = schedule.energy.left[problem.sensor[chosen]] / power
+        return power, -target_count[chosen], coarse(-target_count[chosen] * energy_ratio)
 
     start, members = cheapest_reach(problem)
     members = members[np.lexsort((*criteria(members), row_of_entries(start)))]
     lists = _Lists(start, members, start[:-1].copy())
     drawn_from = np.zeros(len(problem.demand), dtype=np.int32)
 
-    while not ledger.tally.out_of_time() and _drop_spent(lists, ledger.usable):
+    while not schedule.out_of_time() and _drop_spent(lists, schedule.energy.usable):
         order = indices(np.lexsort(criteria(members[lists.top])))
-        used = drawn_from[: _take_tops(problem, partial, lists, order, ledger.usable, drawn_from)]
+        used = drawn_from[
+            : _take_tops(problem, partial, lists, order, schedule.energy.usable, drawn_from)
+        ]
         cover = finished_cover(problem, partial)
-        if cover is None or not ledger.run(cover):
+        if cover is None or not schedule.run(cover):
             break
         if selective:
             taken = members[lists.top[used]]
-            energy_ratio = ledger.residual[problem.sensor[taken]] / problem.power[taken]
-            used = used[[np.argmin(_coarse(energy_ratio))]]
+            energy_ratio = schedule.energy.left[problem.sensor[taken]] / problem.power[taken]
+            used = used[[np.argmin(coarse(energy_ratio))]]
         following = lists.top[used] + 1
         lists.top[used] = np.where(following < start[used + 1], following, start[used])
-    return ledger.outcome()
-
-
-def _coarse(values: Floats) -> Floats:
-    """Without the last bits, so that rounding does not decide what the paper calls a tie."""
-    fraction, exponent = np.frexp(values)
-    return np.asarray(np.ldexp(np.rint(fraction * 2.0**36), exponent))
+    return schedule.outcome()
 
 
 @kernel

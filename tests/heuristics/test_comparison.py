@@ -12,7 +12,7 @@ from support.examples import CARDEI, LU
 from wsnlife.cli import main
 from wsnlife.cli.compare import _report
 from wsnlife.scoring import comparison
-from wsnlife.scoring.scoreboard import Run, score
+from wsnlife.scoring.scoreboard import score
 
 
 def test_the_command_scores_every_method_that_applies(capsys):
@@ -89,7 +89,7 @@ def test_ctrl_c_keeps_the_rows_so_far():
 
 def test_an_unproven_optimum_gives_intervals():
     results = [wsnlife.solve(CARDEI.instance, name) for name in ("arsc", "bgop")]
-    runs = [Run(result.method, result, None, None, 0.0) for result in results]
+    runs = [wsnlife.ComparisonRow(method=result.method, result=result) for result in results]
     compared = score(CARDEI.instance, runs, False, 1.0, 0, False)
     row = compared.rows[1]
     assert (compared.optimum, compared.best_lifetime, compared.upper_bound) == (None, 6, 8)

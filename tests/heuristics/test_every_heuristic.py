@@ -13,7 +13,7 @@ from support.strategies import tiny_instance
 from wsnlife.catalogue.table import METHODS
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.verifier import verify_result
-from wsnlife.heuristics.shared import tally
+from wsnlife.heuristics.shared import partial_schedule
 
 HEURISTICS = [name for name, method in METHODS.items() if not method.exact]
 QUICK = {"garg-konemann": {"epsilon": 0.4}}
@@ -97,14 +97,14 @@ def test_stops_at_once_without_time(method):
 def test_keeps_its_schedule_when_the_time_runs_out(method, monkeypatch):
     instance = network(method)
     whole = solve(instance, method)
-    add, added = tally.Tally.add, count(1)
+    add, added = partial_schedule.PartialSchedule.add, count(1)
 
     def add_until_the_limit(self, cover, amount):
         add(self, cover, amount)
         if next(added) == 2:
             monkeypatch.setattr(Deadline, "remaining", 0.0)
 
-    monkeypatch.setattr(tally.Tally, "add", add_until_the_limit)
+    monkeypatch.setattr(partial_schedule.PartialSchedule, "add", add_until_the_limit)
     result = solve(instance, method)
     assert (result.stop_reason, result.statistics["steps"]) == ("time_limit", 2)
     assert 0 < result.lifetime < whole.lifetime
@@ -142,6 +142,6 @@ def test_a_billion_equal_rounds_are_one_step():
 
 
 def test_a_schedule_cannot_outgrow_the_memory(monkeypatch):
-    monkeypatch.setattr(tally, "MAX_ENTRIES", 5)
+    monkeypatch.setattr(partial_schedule, "MAX_ENTRIES", 5)
     with pytest.raises(wsnlife.UnsupportedError, match="use longer steps"):
         solve(network("hef"), "hef")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from wsnlife.catalogue.table import METHODS, Method
+from wsnlife.core.parameters import LIMITS
 
 _TYPE_NAMES = {bool: "boolean", int: "integer", float: "number", str: "text", tuple: "list"}
-_LIMIT_WORDS = {"above": "above", "least": "at least", "most": "at most"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ def describe_method(method: Method) -> MethodInfo:
 def _describe_parameter(field: "dataclasses.Field[Any]") -> ParameterInfo:
     rules = field.metadata
     limits = [
-        f"{words} {rules[at]:g}" for at, words in _LIMIT_WORDS.items() if rules[at] is not None
+        f"{words} {rules[at]:g}" for at, (words, _) in LIMITS.items() if rules[at] is not None
     ]
     return ParameterInfo(
         name=field.name,

@@ -19,7 +19,7 @@ from wsnlife.core.verifier import verify_schedule
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.problem import sensor_options, watched_by
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.heuristics.shared.tally import finishing_seconds
+from wsnlife.heuristics.shared.partial_schedule import finishing_seconds
 
 _FROM_THE_SOLVE = ("rounds", "round_length", "seed", "time_limit")
 _SLOT_SHAPE = "a Slot, or a pair of a duration and a dict from sensor id to level"

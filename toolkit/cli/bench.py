@@ -8,6 +8,7 @@ import typer
 from wsnlife.cli import terminal
 from wsnlife.cli.options import Methods, parse_names
 from wsnlife.cli.reading import takes_conditions
+from wsnlife.scoring.words import aligned
 
 if TYPE_CHECKING:
     from wsnlife.study.results import StudyResults
@@ -89,12 +90,8 @@ def _show_summary(results: "StudyResults") -> None:
     from wsnlife.study.tables import gap_table
 
     table = gap_table(results)
-    widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
-    for name, *figures in (table.header, *table.rows):
-        cells = (figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=True))
-        terminal.show("  ".join([name.ljust(widths[0]), *cells]))
-    for note in table.notes:
-        terminal.show(note)
+    for line in (*aligned([table.header, *table.rows]), *table.notes):
+        terminal.show(line)
     for row in results.failures[:_MOST_FAILURES_SHOWN]:
         terminal.note(f"{row.status}: {row.method} on {row.instance}: {row.error}")
     if (unshown := len(results.failures) - _MOST_FAILURES_SHOWN) > 0:

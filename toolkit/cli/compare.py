@@ -9,6 +9,7 @@ import typer
 from wsnlife.cli import options, terminal
 from wsnlife.cli.reading import reads_instance
 from wsnlife.core.errors import InputError
+from wsnlife.scoring.words import aligned
 
 if TYPE_CHECKING:
     from wsnlife.catalogue.table import Method
@@ -27,7 +28,7 @@ _Settings = Annotated[
         help="Set a parameter of one method, or of all that have it. Repeatable.",
     ),
 ]
-_HEADINGS = ("method", "lifetime", "gap", "to min-target", "covers", "energy left", "time", "")
+_HEADINGS = ("method", "lifetime", "gap", "to min-target", "covers", "energy left", "time")
 
 
 @reads_instance
@@ -101,11 +102,9 @@ def _show_progress(method: str | None) -> None:
 def _report(comparison: "Comparison") -> list[str]:
     ranked = sorted(comparison.rows, key=lambda row: (row.result is None, row.gap_at_least or 0))
     table = [_HEADINGS, *(_cells(row, comparison.total_energy) for row in ranked)]
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = [_headline(comparison), ""]
-    for name, *figures, mark in table:
-        aligned = [figure.rjust(width) for figure, width in zip(figures, widths[1:], strict=False)]
-        lines.append("  ".join((name.ljust(widths[0]), *aligned, mark)).rstrip())
+    marks = ["", *((row.mark or "").replace("_", " ") for row in ranked)]
+    marked = (f"{line}  {mark}".rstrip() for line, mark in zip(aligned(table), marks, strict=True))
+    lines = [_headline(comparison), "", *marked]
     notes = [
         row.note if row.note.startswith(row.method) else f"{row.method}: {row.note}"
         for row in ranked
@@ -134,24 +133,14 @@ def _headline(comparison: "Comparison") -> str:
 
 
 def _cells(row: "ComparisonRow", total_energy: float) -> tuple[str, ...]:
-    mark = (row.mark or "").replace("_", " ")
     seconds = "-"
     if row.seconds is not None:
         seconds = f"{row.seconds * 1000:.1f} ms" if row.seconds < 1 else f"{row.seconds:.2f} s"
     if row.residual_energy is None:
-        return row.method, "-", "-", "-", "-", "-", seconds, mark
+        return row.method, "-", "-", "-", "-", "-", seconds
     gap = f"{row.gap_at_least:.2%}"
     if row.gap is None:
         gap += f" to {row.gap_at_most:.2%}"
     left = f"{row.residual_energy / total_energy:.1%}" if total_energy else "-"
     to_min_target = f"{row.min_target_gap:.2%}"
-    return (
-        row.method,
-        f"{row.lifetime:.7g}",
-        gap,
-        to_min_target,
-        f"{row.covers}",
-        left,
-        seconds,
-        mark,
-    )
+    return row.method, f"{row.lifetime:.7g}", gap, to_min_target, f"{row.covers}", left, seconds

@@ -13,7 +13,7 @@ from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters
 from wsnlife.scoring.attempt import attempt, warm_up
 from wsnlife.scoring.isolation import Failure, Worker
-from wsnlife.scoring.scoreboard import Comparison, Mark, Run, score
+from wsnlife.scoring.scoreboard import Comparison, ComparisonRow, score
 
 Choice = str | Callable[..., Any]
 
@@ -53,7 +53,7 @@ def compare(
     asked = [*_listed(methods or ()), *_listed(extra)]
     chosen = choose_methods(instance, methods, extra)
     settings = _checked_parameters(chosen, parameters or {})
-    runs: list[Run] = []
+    runs: list[ComparisonRow] = []
     interrupted = False
     worker = Worker(on_compiling=_say_compiling)
     try:
@@ -105,24 +105,25 @@ def _checked_parameters(
 
 def _run(
     worker: Worker, instance: Instance, choice: Choice, method: Method, arguments: dict[str, Any]
-) -> Run:
+) -> ComparisonRow:
     limit = arguments["time_limit"]
     patience = 1.1 * limit + _HUNG_SECONDS
     prepare = partial(warm_up, method.name, arguments["rounds"])
     result = worker.call(prepare, partial(attempt, instance, choice, **arguments), patience)
+    row = partial(ComparisonRow, method=method.name)
     if isinstance(result, Failure):
         if result.status == "hung":
             note = f"it ignored the time limit of {limit:g} s, and was stopped"
-            return Run(method.name, None, "overran", note, patience)
-        mark: Mark = "refused" if result.status == "unsupported" else "failed"
-        return Run(method.name, None, mark, result.error, None)
+            return row(mark="overran", note=note, seconds=patience)
+        return row(
+            mark="refused" if result.status == "unsupported" else "failed", note=result.error
+        )
+    row = partial(row, result=result, seconds=result.seconds)
     if result.seconds > limit + _LATE_SECONDS:
-        note = f"it ran past the time limit of {limit:g} s"
-        return Run(method.name, result, "overran", note, result.seconds)
+        return row(mark="overran", note=f"it ran past the time limit of {limit:g} s")
     if result.stop_reason == "time_limit":
-        note = f"stopped at the time limit of {limit:g} s"
-        return Run(method.name, result, "time_limit", note, result.seconds)
-    return Run(method.name, result, None, None, result.seconds)
+        return row(mark="time_limit", note=f"stopped at the time limit of {limit:g} s")
+    return row()
 
 
 @cache

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
 
 from wsnlife.core.energy import residual_energy
 from wsnlife.core.instance import Instance
@@ -18,25 +18,15 @@ COMPARISON_VERSION = 1
 Mark = Literal["time_limit", "overran", "failed", "refused"]
 
 
-class Run(NamedTuple):
-    """How one method fared, before it is scored."""
-
-    method: str
-    result: Result | None
-    mark: Mark | None
-    note: str | None
-    seconds: float | None
-
-
 @dataclass(frozen=True, kw_only=True)
 class ComparisonRow:
     """One method's score. A figure that does not exist is None."""
 
     method: str
-    mark: Mark | None
-    note: str | None
+    mark: Mark | None = None
+    note: str | None = None
     """Why the row is marked."""
-    seconds: float | None
+    seconds: float | None = None
     status: Status | None = None
     lifetime: float | None = None
     gap: float | None = None
@@ -87,13 +77,13 @@ class Comparison:
 
 def score(
     instance: Instance,
-    runs: Sequence[Run],
+    runs: Sequence[ComparisonRow],
     rounds: bool,
     round_length: float,
     seed: int,
     interrupted: bool,
 ) -> Comparison:
-    """Score each run against the best schedule and the best bound of them all."""
+    """Fill in each run's figures, against the best schedule and the best bound of them all."""
     known = yardstick((run.result for run in runs), round_length if rounds else None)
     return Comparison(
         instance=instance.name,
@@ -110,17 +100,13 @@ def score(
     )
 
 
-def _row(instance: Instance, run: Run, known: Yardstick) -> ComparisonRow:
-    method, result, mark, note, seconds = run
-    if result is None:
-        return ComparisonRow(method=method, mark=mark, note=note, seconds=seconds)
+def _row(instance: Instance, run: ComparisonRow, known: Yardstick) -> ComparisonRow:
+    if (result := run.result) is None:
+        return run
     if objection := known.objection(result.upper_bound):
-        return ComparisonRow(method=method, mark="failed", note=objection, seconds=None)
-    return ComparisonRow(
-        method=method,
-        mark=mark,
-        note=note,
-        seconds=seconds,
+        return ComparisonRow(method=run.method, mark="failed", note=objection)
+    return replace(
+        run,
         status=result.status,
         lifetime=result.lifetime,
         gap=gap_to(known.optimum, result.lifetime),
@@ -129,5 +115,4 @@ def _row(instance: Instance, run: Run, known: Yardstick) -> ComparisonRow:
         min_target_gap=gap_to(known.min_target, result.lifetime),
         covers=cover_count(result),
         residual_energy=math.fsum(residual_energy(instance, result.schedule)),
-        result=result,
     )

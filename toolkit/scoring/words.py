@@ -1,7 +1,7 @@
 """How values and users' names are written in labels."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 
@@ -22,3 +22,9 @@ def one_line(text: str) -> str:
     """The text with spaces for line breaks and for characters that no file or font can hold."""
     unfit = ("Cc", "Cs", "Zl", "Zp")
     return "".join(" " if unicodedata.category(letter) in unfit else letter for letter in text)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table's lines, with names on the left and figures flush right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows]

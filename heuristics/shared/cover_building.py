@@ -1,4 +1,4 @@
-"""What the heuristics need of a draft cover, beyond the builders themselves."""
+"""What the heuristics need of a partial cover, beyond the builders themselves."""
 
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.covers.builders.contribution import complete_by_contribution
@@ -12,7 +12,7 @@ WORK_PER_CALL = 5_000_000
 
 
 def finished_cover(problem: Problem, partial: PartialCover) -> Indices | None:
-    """The draft's options if they watch enough targets."""
+    """Its options if they watch enough targets."""
     is_cover = len(problem.demand) - partial.sizes[SHORT] >= problem.required
     return cover_of(partial) if is_cover else None
 

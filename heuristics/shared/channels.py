@@ -9,27 +9,27 @@ from wsnlife.covers.problem import Problem
 from wsnlife.heuristics.shared.reach import cheapest_reach
 
 
-class Ether(NamedTuple):
+class Channels(NamedTuple):
     """Who hears whom: a sensor sends on its channels, and each channel has its listeners.
 
     Channels spare us a list of all pairs, which is quadratic where many sensors share a target.
     """
 
-    channel_start: Indices
-    channels: Indices
+    sent_on_start: Indices
+    sent_on: Indices
     listener_start: Indices
     listeners: Indices
 
 
-def shared_targets(problem: Problem) -> Ether:
+def shared_targets(problem: Problem) -> Channels:
     """Sensors hear each other if they can watch the same target."""
     listener_start, reach = cheapest_reach(problem)
     listeners = problem.sensor[reach]
-    return Ether(
+    return Channels(
         *transpose(listener_start, listeners, len(problem.battery)), listener_start, listeners
     )
 
 
-def radio_links(problem: Problem) -> Ether:
+def radio_links(problem: Problem) -> Channels:
     own_channel = indices(np.arange(len(problem.battery) + 1))
-    return Ether(own_channel, own_channel, problem.link_start, problem.links)
+    return Channels(own_channel, own_channel, problem.link_start, problem.links)

@@ -1,0 +1,78 @@
+"""What is left in the batteries as one cover runs after another."""
+
+import math
+
+import numpy as np
+
+from wsnlife.core.arrays import Flags, Floats, Indices
+from wsnlife.covers.dominance import affordable_options
+from wsnlife.covers.jit import kernel
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import SLACK
+
+# In continuous time, a battery with less than this share left is empty but for rounding.
+_DUST = 1e-12
+
+
+class ResidualEnergy:
+    """With a `round_length`, covers run for whole rounds."""
+
+    def __init__(self, problem: Problem, round_length: float | None) -> None:
+        self.left = problem.battery.copy()
+        """By sensor."""
+        self.usable = affordable_options(problem, round_length)
+        """By option: whether its sensor can still pay for it."""
+        state = (self.left, np.zeros(len(self.left)), self.usable, float(round_length or 0))
+        self._arguments = (
+            problem.option_start,
+            problem.sensor,
+            problem.power,
+            problem.battery,
+            *state,
+        )
+
+    def cost(self, by_option: Floats) -> Floats:
+        """The same costs, but infinite where the sensor cannot pay."""
+        return np.where(self.usable, by_option, np.inf)
+
+    def spend(self, cover: Indices, wanted: float = math.inf) -> float:
+        """Run a cover for the wanted time, or as much of it as can be paid for, and return that."""
+        return _spend(cover, float(wanted), *self._arguments)
+
+
+@kernel
+def _spend(
+    cover: Indices,
+    duration: float,
+    option_start: Indices,
+    owner: Indices,
+    power: Floats,
+    battery: Floats,
+    residual: Floats,
+    rounding_error: Floats,
+    usable: Flags,
+    round_length: float,
+) -> float:
+    slack, lasts = SLACK - 1 if round_length else 0.0, np.inf
+    for option in cover:
+        if not usable[option]:
+            return 0.0
+        sensor = owner[option]
+        lasts = min(lasts, (residual[sensor] + slack * battery[sensor]) / power[option])
+    if round_length:
+        lasts = max(1.0, np.floor(lasts / round_length)) * round_length
+        duration = np.rint(duration / round_length) * round_length
+    duration = min(duration, lasts)
+    for option in cover:
+        sensor = owner[option]
+        # Kahan summation: millions of small steps would otherwise drift past the tolerance.
+        drawn = duration * power[option] + rounding_error[sensor]
+        left = residual[sensor] - drawn
+        rounding_error[sensor] = (left - residual[sensor]) + drawn
+        residual[sensor] = left
+        for level in range(option_start[sensor], option_start[sensor + 1]):
+            if round_length:
+                usable[level] &= left + slack * battery[sensor] >= power[level] * round_length
+            else:
+                usable[level] &= left > _DUST * battery[sensor]
+    return duration
