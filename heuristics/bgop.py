@@ -4,27 +4,23 @@ import math
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Floats, Indices, indices, row_of_entries
+from wsnlife.core.arrays import Flags, Floats, Indices, indices
 from wsnlife.core.parameters import NoParameters
 from wsnlife.covers.jit import kernel
-from wsnlife.covers.problem import Problem, keep_options
+from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.heuristics.shared.cover_building import WORK_PER_CALL
 from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
+from wsnlife.heuristics.shared.single_range import goodness, watch, widest_levels
 
 
 def run(task: Task, _parameters: NoParameters) -> Outcome:
     schedule = PartialSchedule(task, math.inf, task.whole_round)
-    is_offered = _widest_levels(task.problem, schedule.energy.usable)
-    offered = indices(np.flatnonzero(is_offered))
-    problem = keep_options(task.problem, is_offered)
+    problem, offered = widest_levels(task.problem, schedule.energy.usable)
     degree, size = np.diff(problem.watcher_start), indices(np.diff(problem.target_start))
     if degree.min() == 0:
         return schedule.outcome()
-    rarity = (degree.max() - degree + 1.0) ** 3
-    badness = np.bincount(row_of_entries(problem.target_start), weights=rarity[problem.targets])
-    merit = 1 - badness / badness.max()
-    is_spent = np.zeros(len(offered), dtype=np.bool_)
+    merit, is_spent = goodness(problem), np.zeros(len(offered), dtype=np.bool_)
 
     def next_cover() -> Indices | None:
         alpha = schedule.steps / degree.min()
@@ -40,15 +36,6 @@ def run(task: Task, _parameters: NoParameters) -> Outcome:
 
     schedule.run_all(next_cover)
     return schedule.outcome()
-
-
-def _widest_levels(problem: Problem, usable: Flags) -> Flags:
-    """For each sensor, the cheapest of its usable levels that watch most."""
-    size = np.diff(problem.target_start) * usable
-    widest = np.lexsort((problem.power, -size, problem.sensor))[problem.option_start[:-1]]
-    is_widest = np.zeros(len(size), dtype=np.bool_)
-    is_widest[widest] = size[widest] > 0
-    return is_widest
 
 
 @kernel
@@ -77,13 +64,7 @@ def _select(
         if best < 0:
             return -1
         is_spent[best] = True
-        for entry in range(start[best], start[best + 1]):
-            target = problem.targets[entry]
-            if not is_watched[target]:
-                is_watched[target] = True
-                left -= 1
-                for at in range(problem.watcher_start[target], problem.watcher_start[target + 1]):
-                    unwatched_count[problem.watchers[at]] -= 1
+        left -= watch(problem, best, is_watched, unwatched_count)
         if left == 0:
             break
     return left

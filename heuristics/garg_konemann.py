@@ -62,7 +62,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         durations = durations / np.bincount(problem.sensor[entries], drawn).max()
         if task.rounds:
             durations = _whole_rounds(schedule.energy, covers, durations, task.round_length)
-    kept = np.flatnonzero(durations > 0)
+    kept = np.flatnonzero(durations > 0).tolist()
     return replace(unscaled, covers=[covers[at] for at in kept], durations=durations[kept])
 
 

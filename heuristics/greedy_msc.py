@@ -19,6 +19,7 @@ from wsnlife.covers.task import Outcome, Task
 from wsnlife.heuristics.shared.cover_building import finished_cover, newly_watched
 from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
 from wsnlife.heuristics.shared.reach import cheapest_reach
+from wsnlife.heuristics.shared.ties import coarse
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,10 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     time_left = np.zeros(len(problem.demand))
 
     def next_cover() -> Indices | None:
-        _watch_times(
-            problem, reach_start, reach, schedule.energy.left, schedule.energy.usable, time_left
-        )
-        critical_first = indices(time_left.argsort(kind="stable"))
-        _serve(problem, partial, critical_first, schedule.energy.left, schedule.energy.usable)
+        left, usable = schedule.energy.left, schedule.energy.usable
+        _watch_times(problem, reach_start, reach, left, usable, time_left)
+        critical_first = indices(coarse(time_left).argsort(kind="stable"))
+        _serve(problem, partial, critical_first, coarse(left), usable)
         return finished_cover(problem, partial)
 
     schedule.run_all(next_cover)

@@ -13,6 +13,7 @@ from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.heuristics.shared.partial_schedule import PartialSchedule
+from wsnlife.heuristics.shared.ties import coarse
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,9 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     partial, strain = new_partial_cover(problem), np.zeros(len(problem.power))
 
     def next_cover() -> Indices | None:
-        fullest_first = indices((-schedule.energy.left).argsort(kind="stable"))
-        is_complete = _build(
-            problem, fullest_first, schedule.energy.left, schedule.energy.usable, strain, partial
-        )
+        left = coarse(schedule.energy.left)
+        fullest_first = indices((-left).argsort(kind="stable"))
+        is_complete = _build(problem, fullest_first, left, schedule.energy.usable, strain, partial)
         return cover_of(partial) if is_complete else None
 
     schedule.run_all(next_cover)

@@ -34,16 +34,20 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     # 1 at the level that a sensor relays at, so that the weight there is the paper's.
     relative_power = problem.power / problem.power[cheapest_levels(problem)][problem.sensor]
 
+    is_unconnected = False
+
     def next_cover() -> Indices | None:
+        nonlocal is_unconnected
         utility_ratio = (1 - schedule.energy.left / battery)[problem.sensor]
         gain_cost = schedule.energy.cost(parameters.a**utility_ratio * problem.power)
         if not build_by_contribution(problem, gain_cost, zeros, partial):
             return None
         relay_cost = schedule.energy.cost(parameters.b**utility_ratio * relative_power)
-        return cover_of(partial) if _connect(problem, relay_cost, partial) else None
+        is_unconnected = not _connect(problem, relay_cost, partial)
+        return None if is_unconnected else cover_of(partial)
 
     schedule.run_all(next_cover)
-    return schedule.outcome()
+    return schedule.outcome(ended_unconnected=int(is_unconnected))
 
 
 def _interval(task: Task, granularity: int) -> float:

@@ -35,8 +35,8 @@ class PartialSchedule:
     def __init__(self, task: Task, step: float, unit: float | None) -> None:
         self.energy = ResidualEnergy(task.problem, unit)
         self.steps = 0
-        self._task = task
-        self._step = max(1.0, float(whole_rounds(step, unit))) * unit if unit else step
+        self._task, self._unit = task, unit
+        self.set_step(step)
         # Counting in steps keeps a sum of millions of equal durations exact.
         self._measure = unit or (step if math.isfinite(step) else 1.0)
         self._counts: dict[bytes, float] = {}
@@ -46,6 +46,10 @@ class PartialSchedule:
     def in_rounds(cls, task: Task) -> "PartialSchedule":
         """One round a cover, in either time model."""
         return cls(task, task.round_length, task.round_length)
+
+    def set_step(self, step: float) -> None:
+        unit = self._unit
+        self._step = max(1.0, float(whole_rounds(step, unit))) * unit if unit else step
 
     def run(self, cover: Indices) -> bool:
         """Add the cover, unless one of its sensors cannot pay for it."""

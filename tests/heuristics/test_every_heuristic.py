@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cache
 from itertools import combinations, count
+from random import Random
 
 import pytest
 
@@ -78,6 +79,63 @@ def test_does_not_depend_on_the_unit_of_time(method, scale):
     assert result.lifetime / scale == pytest.approx(solve(network(method), method).lifetime)
 
 
+def in_another_unit(instance, factor):
+    def scaled(sensor):
+        levels = tuple(replace(level, power=level.power * factor) for level in sensor.levels)
+        return replace(sensor, battery=sensor.battery * factor, levels=levels)
+
+    relay_power = instance.radio and instance.radio.relay_power
+    converted = replace(instance, sensors=tuple(map(scaled, instance.sensors)))
+    return converted.with_conditions(relay_power=relay_power and relay_power * factor)
+
+
+@each_heuristic
+@each_time_model
+def test_does_not_depend_on_the_unit_of_energy(method, rounds):
+    random = Random(0)
+    relays = {"relay_power": 0.3, "base": (50, 50)} if METHODS[method].needs else {}
+    for seed, powers in enumerate([(1, 2), (1, 3), (0.3, 0.7), (5 / 3, 10 / 3)]):
+        spread = 0.5 if seed == 1 else 0
+        instance = network(method, seed=seed, powers=powers, battery_spread=spread, **relays)
+        expected = solve(instance, method, rounds=rounds).schedule
+        assert expected
+        for factor in (0.7, 3.6e6, 10 ** random.uniform(-9, 9)):
+            converted = in_another_unit(instance, factor)
+            assert solve(converted, method, rounds=rounds).schedule == expected, (seed, factor)
+
+
+@pytest.mark.parametrize("powers", [(1, 3), (0.7, 2.1), (0.1, 0.3), (3e-7, 9e-7)])
+def test_a_tie_goes_to_the_first_sensor_in_any_unit(powers):
+    # Every pick is a tie at one target per unit of energy, so s1 is woken and then raised.
+    coverage = [[[1, 0, 0], [1, 1, 1]], [[0, 1, 0], [0, 1, 0]], [[0, 0, 1], [0, 0, 1]]]
+    instance = wsnlife.Instance.from_coverage(coverage, powers=powers, batteries=powers[1])
+    assert solve(instance, "arsc").schedule == (wsnlife.Slot(1, {"s1": 2}),)
+
+
+@each_heuristic
+def test_says_when_levels_do_not_nest(method, caplog):
+    nested, facing = [[1, 0], [1, 1]], [[1, 0], [0, 1]]
+    for levels, unnested in ((nested, 0), (nested[::-1], 0), (facing, 2)):
+        instance = wsnlife.Instance.from_coverage([levels, levels, nested], powers=[1, 1])
+        if METHODS[method].needs:
+            instance = instance.with_conditions(links=list(combinations(range(3), 2)))
+        result = solve(instance, method)
+        assert result.statistics.get("unnested_sensors", 0) == unnested
+        assert (f"{method} assumes that a sensor's ranges nest" in caplog.text) == bool(unnested)
+
+
+@each_heuristic
+def test_sees_heights_a_reserve_and_every_base(method):
+    # s1 is too high to watch. Each of s2 and s3 is in reach of one base, and keeps half its energy.
+    sites = [(0, 0, 9), (-3, 0, 0), (3, 0, 0)]
+    instance = wsnlife.Instance.from_positions(sites, [(0, 0, 0)], ranges=[4], batteries=4)
+    radio = {"radio_range": 2, "bases": [(-4, 0), (4, 0)]} if METHODS[method].needs else {}
+    result = solve(instance.with_conditions(reserve=0.5, **radio), method, rounds=True)
+    assert {name for slot in result.schedule for name in slot.active} == {"s2", "s3"}
+    # The two cannot hear each other, so under asr-csc both stay awake.
+    assert result.lifetime == (2 if method == "asr-csc" else 4)
+
+
 @each_heuristic
 def test_counts_three_rounds_of_a_tenth_in_three_tenths(method):
     instance = wsnlife.Instance.from_coverage([[1]], batteries=0.3)
@@ -116,13 +174,17 @@ def test_refuses_the_conditions_that_it_cannot_honour(method):
         "demand": {"demand": 2},
         "partial": {"coverage_fraction": 0.5},
         "radio": {"links": list(combinations(range(4), 2))},
+        "sleep": {"sleep_power": 0.01},
+        "max_awake": {"max_awake": 1},
+        "max_watch": {"max_watch": 1},
     }
     row = METHODS[method]
     for condition, change in changes.items():
         instance = (LU if row.needs else CARDEI).instance.with_conditions(**change)
         if condition not in row.honours:
-            with pytest.raises(wsnlife.UnsupportedError, match=r"cannot honour .* apply: colgen"):
-                solve(instance, method)
+            others = "apply: colgen" if condition in METHODS["colgen"].honours else "method"
+            with pytest.raises(wsnlife.UnsupportedError, match=f"cannot honour .* {others}"):
+                solve(instance, method, rounds=True)
     if row.needs:
         with pytest.raises(wsnlife.UnsupportedError, match="needs a radio"):
             solve(CARDEI.instance, method)

@@ -106,7 +106,9 @@ def test_greedy_msc():
 def test_garg_konemann():
     # δ = 1.5 / 4.5², so it ends once the three weights sum to 13.5. Each step takes the two
     # lightest: the sum goes 4, 5.25, 6.75, 9, 11.8, 15.2. Each sensor ran 4 times its battery.
-    triangle = watching("ab", "bc", "ac")
+    # The second level is too dear ever to be taken, and sets the single-range methods apart.
+    levels = [[pair, [1, 1, 1]] for pair in ([1, 1, 0], [0, 1, 1], [1, 0, 1])]
+    triangle = wsnlife.Instance.from_coverage(levels, powers=[1, 100])
     expected = [("s1@1 s2@1", 0.5), ("s1@1 s3@1", 0.5), ("s2@1 s3@1", 0.5)]
     only("garg-konemann", triangle, expected, epsilon=0.5)
     result = wsnlife.solve(triangle, "garg-konemann", parameters={"epsilon": 0.5})
@@ -127,6 +129,47 @@ def test_bgop():
     # Next s1 has a benefit of 3 against 2.88 for s2, and s6 is exact.
     instance = watching("bcd", "ab", "cd", "d", "abc", "a", "ab")
     only("bgop", instance, [("s4@1 s5@1", 1), ("s1@1 s6@1", 1), ("s2@1 s3@1", 1)])
+
+
+def test_mcmcc():
+    # N = 5, and a, b and c have 3, 2 and 3 sensors. For b, s4 scores 2 + 3 against 3 for s5. For c,
+    # s3 scores 2 against 2 - 0.02 for s1. Next b has only s5, and for a, s1 ties with s2.
+    only("mcmcc", watching("ac", "ac", "c", "ab", "b"), [("s3@1 s4@1", 1), ("s1@1 s5@1", 1)])
+
+
+def test_mcmcc_spares_the_other_watchers_of_a_critical_target():
+    # s1 is taken for a. For d, s2 would score 5.97 against 3 for s3, but it watches a too.
+    instance = watching("abcf", "ade", "d", "e", "bcf")
+    assert covers(instance, "mcmcc") == [("s1@1 s3@1 s4@1", 1), ("s2@1 s5@1", 1)]
+
+
+def test_mcmcc_takes_a_spared_watcher_where_there_is_no_other():
+    # Taking s1 for a spares s2, and taking s3 for b spares s4. Only those two watch c.
+    instance = watching("ade", "ac", "bfg", "bc", "defg")
+    assert covers(instance, "mcmcc")[0] == ("s1@1 s2@1 s3@1", 1)
+
+
+def test_ccf_static():
+    # Badness is 28, 1, 9 and 8. First s3 scores 0.877 against 0.863 for s1, which follows for b.
+    # Half used, s3 then has 0.562, so s2 (0.766) and s4 come before it, and s1 is needed again.
+    expected = [("s1@1 s3@1", 0.5), ("s1@1 s2@1 s4@1", 0.5)]
+    only("ccf-static", watching("ab", "a", "ac", "c"), expected, uses=2)
+
+
+def test_ccf_dynamic():
+    # s1 and s3 tie at 0.89. For c, s4 scores 1 against 0.878 for s3, which watches a again.
+    # Next s3 is unused and scores 0.89 against 0.72 for s1, which follows for b.
+    expected = [("s1@1 s4@1", 0.5), ("s1@1 s3@1", 0.5)]
+    only("ccf-dynamic", watching("ab", "a", "ac", "c"), expected, uses=2)
+
+
+def test_ccf_dynamic_spares_the_other_watchers_of_a_critical_target():
+    # After s1, s2 and s3 add as much, but s2 is the only other watcher of a.
+    instance = watching("abd", "ac", "bc", "bd", "cd")
+    assert covers(instance, "ccf-dynamic", uses=1) == [("s1@1 s3@1", 1), ("s2@1 s4@1", 1)]
+    assert covers(instance, "ccf-dynamic", uses=1, beta=0) == [("s1@1 s2@1", 1)]
+    with pytest.raises(wsnlife.InputError, match=r"sum to at most 1, not 1\.23"):
+        covers(instance, "ccf-dynamic", beta=0.9)
 
 
 def test_arsc_p():
@@ -179,6 +222,13 @@ def test_tc():
     # With a = 8 its second gain is √8/2, which is more than 1.
     assert covers(instance, "tc", p=2, a=8)[1][0] == "s2@1 s3@1 s5@0"
     assert covers(instance, "tc", p=2, b=1)[0] == ("s1@1 s4@0", 1)
+
+
+@pytest.mark.parametrize(("relay_battery", "ended_unconnected"), [(1, 1), (3, 0)])
+def test_tc_records_why_it_ended(relay_battery, ended_unconnected):
+    chain = watching("a", "", batteries=[2, relay_battery])
+    result = wsnlife.solve(chain.with_conditions(links=[(0, 1), (1, "base")]), "tc")
+    assert result.statistics["ended_unconnected"] == ended_unconnected
 
 
 def test_asr_csc():

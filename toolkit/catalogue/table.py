@@ -3,19 +3,21 @@
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
+from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.errors import InputError, UnsupportedError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import NoParameters, suggestion
 from wsnlife.covers.task import Outcome, Task
+from wsnlife.heuristics.shared.running import run_heuristic
 
 _ALL = frozenset({"demand", "partial", "radio"})
 _RADIO = frozenset({"radio"})
 _DEMAND = frozenset({"demand"})
 _COUNTING = _ALL - _RADIO
-_CONDITION_WORDS = {"demand": "a demand above 1", "partial": "partial coverage", "radio": "a radio"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,9 @@ class Method:
     @property
     def run(self) -> Callable[[Task, Any], Outcome]:
         function: Callable[[Task, Any], Outcome] = self._imported().run
-        return function
+        if self.exact or not isinstance(self.module, str):
+            return function
+        return partial(run_heuristic, self.name, function)
 
     @property
     def parameters(self) -> type[Any]:
@@ -64,6 +68,9 @@ _ROWS = (
     Method("greedy-msc", "heuristics.greedy_msc", "The critical target first", _DEMAND),
     Method("garg-konemann", "heuristics.garg_konemann", "Multiplicative weights", _COUNTING),
     Method("bgop", "heuristics.bgop", "Disjoint covers by benefit and badness"),
+    Method("mcmcc", "heuristics.mcmcc", "Most constrained target, least constraining sensor"),
+    Method("ccf-static", "heuristics.ccf_static", "Coverage, fixed badness and uses left"),
+    Method("ccf-dynamic", "heuristics.ccf_dynamic", "Coverage, critical targets and uses left"),
     Method("tc", "heuristics.tc", "Exponential gain, then a Steiner tree", _ALL, _RADIO),
     Method("asr-csc", "heuristics.asr_csc", "A backbone, then range adjustment", _RADIO, _RADIO),
 )
@@ -77,7 +84,7 @@ def find_method(name: str | Callable[..., Any]) -> Method:
 
         own = own_module(name)
         # It is offered every condition, and the verifier judges what it makes of them.
-        return Method(own.name, own, "Your own heuristic", frozenset(_CONDITION_WORDS))
+        return Method(own.name, own, "Your own heuristic", frozenset(CONDITIONS))
     if name not in METHODS:
         raise InputError(
             f"there is no method {name}{suggestion(name, METHODS)}; `wsnlife methods` lists them"
@@ -91,6 +98,7 @@ def check_applies(method: Method, instance: Instance) -> None:
         return
     unmet = instance.conditions - method.honours
     verb, conditions = ("cannot honour", unmet) if unmet else ("needs", method.needs)
-    words = " or ".join(_CONDITION_WORDS[condition] for condition in sorted(conditions))
+    words = " or ".join(CONDITIONS[condition].words for condition in sorted(conditions))
     able = ", ".join(other.name for other in METHODS.values() if other.applies_to(instance))
-    raise UnsupportedError(f"{method.name} {verb} {words}; these methods apply: {able}")
+    others = f"these methods apply: {able}" if able else "no built-in method applies"
+    raise UnsupportedError(f"{method.name} {verb} {words}; {others}")

@@ -14,7 +14,7 @@ _LOG_INTERVAL = 15.0
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
+def progress_bar(noun: str = "solve") -> Iterator[Callable[[int, int], None]]:
     """An `on_progress` for `bench`."""
     console = terminal.console(stderr=True)
     bar = progress.Progress(
@@ -38,7 +38,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             # Runs from an earlier start must not count towards the pace.
             bar.reset(task, total=total, completed=done, description="Running")
             kept = f", of which {done:,} are done already" if done else ""
-            terminal.note(f"{terminal.counted(total, 'solve')}{kept}.")
+            terminal.note(f"{terminal.counted(total, noun)}{kept}.")
             due = time.monotonic() + _LOG_INTERVAL
         bar.update(task, completed=done, description="Running" if done < total else "Writing")
         left = bar.tasks[0].time_remaining

@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 from matplotlib.typing import ColorType
 
@@ -59,11 +60,21 @@ def level_name(level: int, level_count: int) -> str:
 
 def set_name(text: Text, name: str) -> None:
     """Show a name as it is written: a `$` in it starts no formula."""
-    line = one_line(name)
+    line = "".join(map(_drawable, one_line(name)))
     half = _LONGEST_NAME // 2
     text.set_text(line if len(line) <= _LONGEST_NAME else f"{line[:half]}…{line[1 - half :]}")
     text.set_parse_math(False)
     text.set_usetex(False)
+
+
+def _drawable(character: str) -> str:
+    """The character, or its code where none of the chosen fonts has it."""
+    if character.isascii():
+        return character
+    families = matplotlib.rcParams["font.family"]
+    fonts = (get_font(findfont(FontProperties(family=[family]))) for family in families)
+    has_it = any(font.get_char_index(ord(character)) for font in fonts)
+    return character if has_it else f"<{ord(character):X}>"
 
 
 def name_ticks(axis: Axis, names: Sequence[str], **look: Any) -> None:

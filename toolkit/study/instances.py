@@ -14,7 +14,7 @@ from wsnlife.generators import generate
 from wsnlife.scoring.words import one_line, settings_text
 from wsnlife.study.definition import Study
 
-_CONDITIONS = ("demand", "coverage_fraction", "radio_range", "relay_power", "base")
+_CONDITIONS = tuple(inspect.signature(Instance.with_conditions).parameters)[1:]
 
 
 class Case(NamedTuple):
