@@ -7,13 +7,22 @@ from typing import Any
 
 @dataclass(frozen=True, slots=True)
 class Slot:
-    """One cover and how long it runs."""
+    """One cover and how long it runs.
+
+    Parameters
+    ----------
+    duration
+        In the instance's unit of time.
+    active
+        The level of each awake sensor, by id: from 1, and 0 for relaying.
+    routes
+        With a radio, each awake sensor's next hop, which is "base" for any base station. The root
+        of a tree with no base has none.
+    """
 
     duration: float
     active: Mapping[str, int]
-    """The level of each awake sensor, by id."""
     routes: Mapping[str, str] | None = None
-    """With a radio, each awake sensor's next hop. The root of a tree with no base has none."""
 
     def to_dict(self) -> dict[str, Any]:
         content: dict[str, Any] = {"duration": self.duration, "active": dict(self.active)}

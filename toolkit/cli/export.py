@@ -1,5 +1,6 @@
 """`wsnlife export`."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +13,11 @@ if TYPE_CHECKING:
     from wsnlife.core.instance import Instance
 
 
+@dataclass(frozen=True)
+class _Parameters:
+    plain: bool = False
+
+
 @reads_instance
 def command(
     instance: "Instance",
@@ -22,23 +28,38 @@ def command(
     kind: Annotated[
         str | None,
         typer.Option(
-            "--as", metavar="FORMAT", help="lp, mps or timetable. By default, the output's suffix."
+            "--as",
+            metavar="FORMAT",
+            help="lp, mps, timetable, csv, xlsx or geojson. By default, the suffix.",
         ),
     ] = None,
     rounds: options.Rounds = False,
     round_length: options.RoundLength = 1.0,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            "--start", metavar="DATE", help="Give dates from this one, as 2027-03-01T06:00."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="plain=true", help="The integer program as printed."),
+    ] = None,
 ) -> None:
-    """Write a program as LP or MPS, or a timetable as CSV.
+    """Write a program as LP or MPS, or a timetable as CSV, XLSX or GeoJSON.
 
     The program is the integer program of FILE, or with RESULT the final master: the packing program
-    over its covers. A timetable needs RESULT.
+    over its covers. A timetable needs RESULT, which brings the options that it was solved with.
     """
-    from wsnlife.formats.native.exporting import export_format, export_text
+    from wsnlife.core.parameters import parse_parameters
+    from wsnlife.formats.native.exporting import export_format, exported
     from wsnlife.formats.native.schedules import read_schedule
     from wsnlife.formats.output import check_writable, write_or_print
 
     chosen = export_format(kind, output)
+    given = options.parse_settings(["plain=true" if at == "plain" else at for at in settings or ()])
+    plain = parse_parameters(_Parameters, given, "export").plain
     if output is not None:
         check_writable(output)
     schedule = None if result is None else read_schedule(result, instance)
-    write_or_print(output, export_text(instance, schedule, chosen, rounds, round_length))
+    write_or_print(output, exported(instance, schedule, chosen, rounds, round_length, start, plain))

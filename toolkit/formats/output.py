@@ -14,7 +14,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Replace the file at `path` in one step, so that a failure leaves the old one as it was."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    data = _encoded(content)
     with _explaining(path):
         if _is_stream(Path(path)):
             Path(path).write_bytes(data)
@@ -29,13 +29,13 @@ def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None
             draft.replace(place)
 
 
-def write_or_print(path: str | os.PathLike[str] | None, text: str) -> None:
+def write_or_print(path: str | os.PathLike[str] | None, content: str | bytes) -> None:
     """Write a file, or with no `path` the same UTF-8 bytes to standard output."""
     if path is None:
         sys.stdout.flush()
-        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+        sys.stdout.buffer.write(_encoded(content))
     else:
-        write_atomically(path, text)
+        write_atomically(path, content)
 
 
 def check_writable(path: str | os.PathLike[str]) -> None:
@@ -54,6 +54,10 @@ def spreadsheet_text(name: str) -> str:
 def unguarded_text(cell: str) -> str:
     """The name that `spreadsheet_text` made this cell from."""
     return cell[1:] if cell.startswith("'") and _needs_guard(cell) else cell
+
+
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode(errors="backslashreplace") if isinstance(content, str) else content
 
 
 def _needs_guard(name: str) -> bool:

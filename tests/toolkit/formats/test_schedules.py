@@ -106,7 +106,8 @@ def test_highs_reads_both_programs_back_to_the_optimum(run, tmp_path, suffix, fl
 def test_an_exported_timetable_verifies(run, samples, saved):
     network = samples / "instance-v1.json"
     ran = run("export", network, samples / "result-v1.json", "--as", "timetable")
-    assert ran.out.splitlines()[1:] == ["007,0,1.5,0,", "Süd-1,0,1.5,1,20", "s3,0,1.5,1,5"]
+    rows = ["007,0,1.5,0,,base", "Süd-1,0,1.5,1,20,007", "s3,0,1.5,1,5,Süd-1"]
+    assert ran.out.splitlines() == ["sensor,start,end,level,range,next_hop", *rows]
     assert run("verify", network, saved(ran.out)).status == 0
 
 

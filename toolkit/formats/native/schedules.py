@@ -5,7 +5,7 @@ from wsnlife.core.result import Result
 from wsnlife.core.schedule import Schedule
 from wsnlife.formats.document import Document
 from wsnlife.formats.native.result_json import result_from_dict, schedule_from_list
-from wsnlife.formats.native.timetable import is_timetable_header, parse_timetable
+from wsnlife.formats.native.timetable_reading import is_timetable_header, parse_timetable
 from wsnlife.formats.source import FilePath, naming, read_bytes
 
 

@@ -14,7 +14,23 @@ _FILES = {
 
 
 def schema(kind: str) -> dict[str, Any]:
-    """The JSON Schema of the "instance" or the "result" file."""
+    """The JSON Schema of one of our two files.
+
+    Parameters
+    ----------
+    kind
+        "instance" or "result".
+
+    Returns
+    -------
+    dict
+        A schema of draft 2020-12, which every version of the file fits.
+
+    Raises
+    ------
+    InputError
+        If there is no such kind.
+    """
     from pydantic.json_schema import GenerateJsonSchema
 
     class Untitled(GenerateJsonSchema):

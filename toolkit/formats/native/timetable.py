@@ -1,152 +1,168 @@
-"""A schedule as a CSV timetable: one row for each stretch that a sensor spends at one level.
-
-Times are added and subtracted as decimals. In floating point, a short slot late in a long
-schedule would change its length enough to overdraw a small battery.
-"""
+"""A schedule as a timetable, with one row for each stretch: as CSV, a workbook or GeoJSON."""
 
 import csv
 import io
 import math
-from collections.abc import Sequence
-from decimal import Context, Decimal
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
 
-from wsnlife.core import limits
+import numpy as np
+
+from wsnlife.core.arrays import indices
+from wsnlife.core.energy import residual_energy
 from wsnlife.core.errors import InputError
+from wsnlife.core.gateways import gateway_of
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import RELAY_LEVEL, Sensor
-from wsnlife.core.schedule import Schedule, Slot
-from wsnlife.core.validation import non_negative, whole
-from wsnlife.formats.output import spreadsheet_text, unguarded_text
-from wsnlife.formats.tables.cells import Table
-from wsnlife.formats.tables.columns import (
-    Names,
-    Record,
-    find_header,
-    only_column,
-    plain_name,
-    records_of,
-    usual_columns,
-)
+from wsnlife.core.parts import BASE, RELAY_LEVEL
+from wsnlife.core.schedule import Schedule
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.routing import routing_trees
+from wsnlife.formats.native.json_text import json_text
+from wsnlife.formats.native.moments import clock_moments, date_after, plain_moments
+from wsnlife.formats.native.stretches import EXACT, stretches_of
+from wsnlife.formats.output import spreadsheet_text
 
-_NAMES: Names = {
-    "sensor": ["sensor", "sensorid", "node", "nodeid", "id"],
-    "start": ["start", "starttime", "from", "begin"],
-    "end": ["end", "endtime", "to", "until", "stop"],
-    "level": ["level"],
-    "range": ["range", "radius"],
-}
-_EXACT = Context(prec=250)
-# Other tools' times come from floating point: 0.1 + 0.2 and 0.3 mean the same moment.
-_NOISE = Decimal("1e-14")
+_SHEET_ROWS = 1 << 20
 
 
-class _Stretch(NamedTuple):
-    sensor: str
-    start: Decimal
-    end: Decimal
-    level: int
-    line: int = 0
+class Timetable:
+    """Its times are numbers from 0, or dates from a `start`. The schedule must be valid."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        schedule: Schedule,
+        round_length: float | None,
+        start: datetime | None,
+    ) -> None:
+        self._instance, self._schedule = instance, schedule
+        moments = (clock_moments if start else plain_moments)(instance, schedule, round_length)
+        self._times = {at: date_after(start, at) if start else at for at in moments}
+        self._stretches = stretches_of(instance, _routed(instance, schedule), moments)
+        self._columns = ["sensor", "start", "end", "level", "range"]
+        if any(level.angle for sensor in instance.sensors for level in sensor.levels):
+            self._columns += ["direction", "angle"]
+        if instance.radio is not None:
+            self._columns += ["next_hop"]
+
+    def csv(self) -> str:
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(self._columns)
+        for row in self._rows():
+            writer.writerow(spreadsheet_text(c) if isinstance(c, str) else _text(c) for c in row)
+        return text.getvalue()
+
+    def workbook(self) -> bytes:
+        from openpyxl import Workbook
+        from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+        if sum(map(len, self._stretches.values())) >= _SHEET_ROWS:
+            raise InputError("the timetable has more rows than a sheet holds: write it as .csv")
+        for name, own in self._stretches.items():
+            if own and ILLEGAL_CHARACTERS_RE.search(name):
+                raise InputError(f"a workbook cannot hold the id {name!r}: write it as .csv")
+        book = Workbook(write_only=True)
+        sheet = book.create_sheet("timetable")
+        sheet.freeze_panes = "A2"
+        for column in "ABC":
+            sheet.column_dimensions[column].width = 22
+        sheet.append(self._columns)
+        for row in self._rows():
+            sheet.append([_cell(sheet, value, self._instance.time_unit) for value in row])
+        book.save(data := io.BytesIO())
+        return data.getvalue()
+
+    def geojson(self) -> str:
+        instance = self._instance
+        if not instance.geographic:
+            raise InputError("GeoJSON needs a network in latitude and longitude")
+        stretches: dict[str, list[Any]] = {sensor.id: [] for sensor in instance.sensors}
+        for name, *row in self._rows():
+            stretches[name].append(dict(zip(self._columns[1:], map(_plain, row), strict=True)))
+        awake = dict.fromkeys(stretches, 0.0)
+        for slot in self._schedule:
+            for name in slot.active:
+                awake[name] += slot.duration
+        lifetime = math.fsum(slot.duration for slot in self._schedule)
+        features = []
+        left = residual_energy(instance, self._schedule)
+        for sensor, energy in zip(instance.sensors, left, strict=True):
+            point = None
+            if sensor.x is not None:
+                east = sensor.x if sensor.x <= 180 else round(sensor.x - 360, 12)
+                point = {"type": "Point", "coordinates": [east, sensor.y]}
+            properties = {
+                "id": sensor.id,
+                "duty": float(f"{awake[sensor.id] / (lifetime or 1):.6g}"),
+                "awake_time": float(f"{awake[sensor.id]:.9g}"),
+                "time_unit": instance.time_unit,
+                "battery": sensor.battery,
+                "battery_left": round(energy / (sensor.battery or 1), 6),
+                "timetable": stretches[sensor.id],
+            }
+            features.append({"type": "Feature", "geometry": point, "properties": properties})
+        return json_text({"type": "FeatureCollection", "name": instance.name, "features": features})
+
+    def _rows(self) -> Iterator[list[Any]]:
+        instance = self._instance
+        bases = instance.radio.base_names if instance.radio else ()
+        gateways = gateway_of(instance, self._stretches)
+        for sensor in instance.sensors:
+            for name, start, end, number, hop, _ in self._stretches[sensor.id]:
+                row: dict[str, Any] = {"start": self._times[start], "end": self._times[end]}
+                hop = bases[gateways[name]] if hop == BASE else hop
+                row |= {"sensor": name, "level": number, "next_hop": hop}
+                level = None if number == RELAY_LEVEL else sensor.levels[number - 1]
+                yield [row.get(key, getattr(level, key, None)) for key in self._columns]
 
 
-def timetable_text(instance: Instance, schedule: Schedule) -> str:
-    stretches: dict[str, list[_Stretch]] = {sensor.id: [] for sensor in instance.sensors}
-    start = Decimal(0)
-    for slot in schedule:
-        end = _EXACT.add(start, Decimal(f"{slot.duration:.15g}"))
-        for name, level in slot.active.items():
-            own = stretches[name]
-            goes_on = own and own[-1].end == start and own[-1].level == level
-            own.append(_Stretch(name, own.pop().start if goes_on else start, end, level))
-        start = end
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_NAMES)
-    for sensor in instance.sensors:
-        for name, start, end, level, _ in stretches[sensor.id]:
-            reach = None if level == RELAY_LEVEL else sensor.levels[level - 1].range
-            shown = "" if reach is None else repr(reach).removesuffix(".0")
-            writer.writerow([spreadsheet_text(name), _time(start), _time(end), level, shown])
-    return text.getvalue()
-
-
-def is_timetable_header(cells: Sequence[str]) -> bool:
-    plain = {plain_name(cell) for cell in cells[:1000]}
-    return all(not plain.isdisjoint(_NAMES[field]) for field in ("sensor", "start", "end"))
-
-
-def parse_timetable(table: Table, instance: Instance) -> Schedule:
-    """One slot between each two moments at which a sensor changes, from the earliest start."""
-    header_at = find_header(table, is_timetable_header)
-    if header_at is None:
-        raise InputError("this is neither JSON nor a timetable with the columns sensor, start, end")
-    header = table.rows[header_at]
-    columns = usual_columns(header, _NAMES)
-    places = {field: only_column(header, field, found) for field, found in columns.items()}
-    records = records_of(table, header_at, places, ("start", "end", "range"), None)
-    # Cells are trimmed, and ids in an instance need not be.
-    sensors = {s.id.strip(): s for s in instance.sensors} | {s.id: s for s in instance.sensors}
-    return _slots([_stretch(record, sensors) for record in records])
-
-
-def _time(moment: Decimal) -> str:
-    return f"{moment.normalize(_EXACT):f}"
-
-
-def _stretch(record: Record, sensors: dict[str, Sensor]) -> _Stretch:
-    name = record.text("sensor")
-    sensor = sensors.get(unguarded_text(name)) or sensors.get(name)
-    if sensor is None:
-        raise InputError(f"line {record.line}: there is no sensor {name!r}")
-    owner = f"sensor {sensor.id}"
-    start, end = (
-        _EXACT.create_decimal(record.digits(field, owner))
-        if record.number(field, owner, non_negative)
-        else Decimal(0)
-        for field in ("start", "end")
+def _routed(instance: Instance, schedule: Schedule) -> Schedule:
+    """With routes that lead toward the base, also where another tool gave none."""
+    if instance.radio is None or all(slot.routes is not None for slot in schedule):
+        return schedule
+    names = np.array([*(sensor.id for sensor in instance.sensors), BASE], dtype=object)
+    place = {name: at for at, name in enumerate(names)}
+    covers = [indices([place[name] for name in slot.active]) for slot in schedule]
+    return tuple(
+        slot
+        if slot.routes
+        else replace(slot, routes=dict(zip(names[at], names[hops], strict=True)))
+        for slot, (at, hops) in zip(schedule, routing_trees(flatten(instance), covers), strict=True)
     )
-    if end < start:
-        raise InputError(f"line {record.line}: {owner}: it ends at {end}, before its start {start}")
-    return _Stretch(sensor.id, start, end, _level(record, sensor), record.line)
 
 
-def _level(record: Record, sensor: Sensor) -> int:
-    owner = f"sensor {sensor.id}"
-    levels = dict(enumerate(sensor.levels, start=1))
-    fitting = list(levels)
-    if record.text("range") and all(level.range is not None for level in sensor.levels):
-        reach = record.number("range", owner)
-        fitting = [at for at in levels if math.isclose(levels[at].range or 0, reach, rel_tol=1e-4)]
-    if not record.text("level"):
-        if len(fitting) != 1:
-            raise InputError(f"line {record.line}: {owner}: needs a level, or the range of one")
-        return fitting[0]
-    level = int(record.number("level", owner, lambda value, what: whole(value, what, 0)))
-    if level in levels and level not in fitting:
-        raise InputError(
-            f"line {record.line}: {owner}: level {level} has the range {levels[level].range:g}, "
-            f"not {record.text('range')}"
-        )
-    return level
+def _text(value: Decimal | datetime | float | None) -> str:
+    if isinstance(value, Decimal):
+        return f"{value.normalize(EXACT):f}"
+    if isinstance(value, datetime):
+        return value.isoformat(timespec="milliseconds" if value.microsecond else "seconds")
+    return "" if value is None else f"{value:.12g}"
 
 
-def _slots(stretches: list[_Stretch]) -> Schedule:
-    moments = sorted({moment for s in stretches for moment in (s.start, s.end)})
-    durations: list[float] = []
-    slots_before = dict.fromkeys(moments[:1], 0)
-    for start, end in pairwise(moments):
-        if (length := _EXACT.subtract(end, start)) > _EXACT.multiply(end, _NOISE):
-            durations.append(float(length))
-        slots_before[end] = len(durations)
-    spans = [range(slots_before[s.start], slots_before[s.end]) for s in stretches]
-    limits.check_count(sum(map(len, spans)), limits.MAX_COVERAGE_PAIRS, "(slot, sensor) pairs")
-    active: list[dict[str, int]] = [{} for _ in durations]
-    for stretch, span in zip(stretches, spans, strict=True):
-        for at in span:
-            if stretch.sensor in active[at]:
-                raise InputError(
-                    f"line {stretch.line}: two rows of sensor {stretch.sensor} overlap"
-                )
-            active[at][stretch.sensor] = stretch.level
-    return tuple(map(Slot, durations, active))
+def _plain(value: Any) -> Any:
+    """A cell as JSON has it."""
+    if isinstance(value, datetime):
+        return _text(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def _cell(sheet: Any, value: Any, time_unit: str | None) -> Any:
+    """A workbook's numbers have 15 digits, and its dates no zone. What does not fit is text."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if isinstance(value, Decimal) and len(value.normalize(EXACT).as_tuple().digits) <= 15:
+        cell = WriteOnlyCell(sheet, float(value))
+        cell.number_format = f'General" {time_unit}"' if time_unit else "General"
+    elif isinstance(value, datetime) and value.tzinfo is None and value.year > 1900:
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = "yyyy-mm-dd hh:mm:ss" + ".000" * bool(value.microsecond)
+    elif isinstance(value, str | Decimal | datetime):
+        cell = WriteOnlyCell(sheet, value if isinstance(value, str) else _text(value))
+        cell.data_type = "s"  # An id that begins with = is no formula.
+    else:
+        return value
+    return cell

@@ -1,0 +1,152 @@
+"""Reads a timetable back as a schedule, whichever tool made it."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from decimal import Decimal
+
+from wsnlife.core import units
+from wsnlife.core.errors import InputError, VerificationError
+from wsnlife.core.in_range import distances, positions
+from wsnlife.core.instance import Instance
+from wsnlife.core.parts import BASE, TOLERANCE, Sensor
+from wsnlife.core.schedule import Schedule
+from wsnlife.core.validation import non_negative, whole
+from wsnlife.formats.native.moments import parse_date, seconds_per_unit
+from wsnlife.formats.native.stretches import EXACT, Stretch, slots_of
+from wsnlife.formats.output import unguarded_text
+from wsnlife.formats.tables.cells import Table
+from wsnlife.formats.tables.columns import (
+    Names,
+    Record,
+    find_header,
+    only_column,
+    plain_name,
+    records_of,
+    usual_columns,
+)
+
+_NAMES: Names = {
+    "sensor": ["sensor", "sensorid", "node", "nodeid", "id"],
+    "start": ["start", "starttime", "from", "begin"],
+    "end": ["end", "endtime", "to", "until", "stop"],
+    "level": ["level"],
+    "range": ["range", "radius"],
+    "next_hop": ["nexthop"],
+}
+_TIMES = ("start", "end")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_BRACKETS = re.compile(r"[(\[]\s*(\w+)\s*[)\]]")
+
+
+def is_timetable_header(cells: Sequence[str]) -> bool:
+    plain = {plain_name(cell) for cell in cells[:1000]}
+    return all(not plain.isdisjoint(_NAMES[field]) for field in ("sensor", *_TIMES))
+
+
+def parse_timetable(table: Table, instance: Instance) -> Schedule:
+    header_at = find_header(table, is_timetable_header)
+    if header_at is None:
+        raise InputError("this is neither JSON nor a timetable with the columns sensor, start, end")
+    header = table.rows[header_at]
+    columns = usual_columns(header, _NAMES)
+    places = {field: only_column(header, field, found) for field, found in columns.items()}
+    records = records_of(table, header_at, places, (*_TIMES, "range"), None)
+    if records and _DATE.match(records[0].text("start")):
+        times, scale = _seconds(records), 1 / seconds_per_unit(instance)
+    else:
+        times = [[_number(record, field) for field in _TIMES] for record in records]
+        scale = _scale([header.cells[places[field]] for field in _TIMES], instance)
+    # Cells are trimmed, and ids in an instance need not be.
+    sensors = {s.id.strip(): s for s in instance.sensors} | {s.id: s for s in instance.sensors}
+    stretches = []
+    for record, (start, end) in zip(records, times, strict=True):
+        sensor = _sensor(record, "sensor", sensors)
+        if end < start:
+            raise InputError(
+                f"line {record.line}: sensor {sensor.id}: "
+                f"it ends at {record.text('end')}, before its start {record.text('start')}"
+            )
+        level, hop = _level(record, sensor), _next_hop(record, sensor, sensors, instance)
+        stretches.append(Stretch(sensor.id, start, end, level, hop, record.line))
+    return tuple(replace(slot, duration=slot.duration * scale) for slot in slots_of(stretches))
+
+
+def _number(record: Record, field: str) -> Decimal:
+    owner = f"sensor {record.text('sensor')}"
+    is_zero = not record.number(field, owner, non_negative)
+    return Decimal(0) if is_zero else EXACT.create_decimal(record.digits(field, owner))
+
+
+def _seconds(records: list[Record]) -> list[list[Decimal]]:
+    """The dates of each record, as seconds from the earliest."""
+    dates = [[parse_date(r.text(at), f"line {r.line}: {at}") for at in _TIMES] for r in records]
+    for record, pair in zip(records, dates, strict=True):
+        if any((date.tzinfo is None) != (dates[0][0].tzinfo is None) for date in pair):
+            raise InputError(f"line {record.line}: give every date a time zone, or none")
+    first, tick = min(map(min, dates)), timedelta(microseconds=1)
+    return [[Decimal((date - first) // tick).scaleb(-6) for date in pair] for pair in dates]
+
+
+def _scale(headings: list[str], instance: Instance) -> float:
+    """One unit of headings such as "Start (min)" in the instance's unit, if both have one."""
+    found = (_BRACKETS.search(heading) for heading in headings)
+    named = {unit for match in found if match and (unit := units.unit_named(match[1], "time"))}
+    if len(named) > 1:
+        raise InputError(f"the columns {' and '.join(headings)} must have the same unit")
+    if not named or instance.time_unit is None:
+        return 1.0
+    return float(units.duration(f"1{named.pop()}", instance.time_unit, headings[0]))
+
+
+def _sensor(record: Record, field: str, sensors: Mapping[str, Sensor]) -> Sensor:
+    name = record.text(field)
+    sensor = sensors.get(unguarded_text(name)) or sensors.get(name)
+    if sensor is None:
+        raise InputError(f"line {record.line}: there is no sensor {name!r}")
+    return sensor
+
+
+def _next_hop(
+    record: Record, sensor: Sensor, sensors: Mapping[str, Sensor], instance: Instance
+) -> str | None:
+    name, radio = record.text("next_hop"), instance.radio
+    if not name:
+        return None
+    if radio is None:
+        raise InputError(
+            f"line {record.line}: this timetable has next hops, and the network no radio: "
+            "give the options that it was solved with"
+        )
+    if name == BASE:
+        return BASE
+    if name not in radio.base_names:
+        return _sensor(record, "next_hop", sensors).id
+    # The verifier knows all the bases as one, and would not see that the wrong one is named.
+    if radio.range is not None:
+        ends = positions([sensor], [radio.bases[radio.base_names.index(name)]])
+        if distances(ends[0], ends[1], instance.geographic) > radio.range * (1 + 2 * TOLERANCE):
+            raise VerificationError(f"line {record.line}: sensor {sensor.id} has no link to {name}")
+    return BASE
+
+
+def _level(record: Record, sensor: Sensor) -> int:
+    owner = f"sensor {sensor.id}"
+    levels = dict(enumerate(sensor.levels, start=1))
+    fitting = list(levels)
+    if record.text("range") and all(level.range is not None for level in sensor.levels):
+        reach = record.number("range", owner)
+        fitting = [at for at in levels if math.isclose(levels[at].range or 0, reach, rel_tol=1e-4)]
+    if not record.text("level"):
+        if len(fitting) != 1:
+            raise InputError(f"line {record.line}: {owner}: needs a level, or the range of one")
+        return fitting[0]
+    level = int(record.number("level", owner, lambda value, what: whole(value, what, 0)))
+    if level in levels and level not in fitting:
+        raise InputError(
+            f"line {record.line}: {owner}: level {level} has the range {levels[level].range:g}, "
+            f"not {record.text('range')}"
+        )
+    return level
