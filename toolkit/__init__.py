@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING, Any
 from wsnlife.core.version import VERSION as __version__  # noqa: N811
 
 if TYPE_CHECKING:
+    from wsnlife import plots as plots
+    from wsnlife.catalogue.listing import MethodInfo as MethodInfo
+    from wsnlife.catalogue.listing import ParameterInfo as ParameterInfo
     from wsnlife.catalogue.listing import methods as methods
     from wsnlife.catalogue.own import watched_targets as watched_targets
     from wsnlife.core.errors import InputError as InputError
+    from wsnlife.core.errors import MismatchError as MismatchError
     from wsnlife.core.errors import SolverError as SolverError
     from wsnlife.core.errors import UnsupportedError as UnsupportedError
     from wsnlife.core.errors import VerificationError as VerificationError
@@ -21,6 +25,9 @@ if TYPE_CHECKING:
     from wsnlife.core.parts import Radio as Radio
     from wsnlife.core.parts import Sensor as Sensor
     from wsnlife.core.parts import Target as Target
+    from wsnlife.core.result import Bottleneck as Bottleneck
+    from wsnlife.core.result import Changes as Changes
+    from wsnlife.core.result import Iteration as Iteration
     from wsnlife.core.result import Result as Result
     from wsnlife.core.schedule import Slot as Slot
     from wsnlife.formats.files import read as read
@@ -30,52 +37,66 @@ if TYPE_CHECKING:
     from wsnlife.formats.native.schemas import schema as schema
     from wsnlife.generators import generate as generate
     from wsnlife.scoring.comparison import compare as compare
+    from wsnlife.scoring.rows import Row as Row
     from wsnlife.scoring.scoreboard import Comparison as Comparison
     from wsnlife.scoring.scoreboard import ComparisonRow as ComparisonRow
+    from wsnlife.shapes import with_shapes as with_shapes
     from wsnlife.solving.solve import solve as solve
     from wsnlife.study.results import StudyResults as StudyResults
     from wsnlife.study.results import read_bench as read_bench
     from wsnlife.study.running import bench as bench
+    from wsnlife.verification.verify import Verdict as Verdict
     from wsnlife.verification.verify import verify as verify
 
 _HOMES = {
+    "Bottleneck": "core.result",
+    "Changes": "core.result",
     "Comparison": "scoring.scoreboard",
     "ComparisonRow": "scoring.scoreboard",
     "InputError": "core.errors",
     "Instance": "core.instance",
+    "Iteration": "core.result",
     "Level": "core.parts",
+    "MethodInfo": "catalogue.listing",
+    "MismatchError": "core.errors",
+    "ParameterInfo": "catalogue.listing",
     "Radio": "core.parts",
     "Result": "core.result",
+    "Row": "scoring.rows",
     "Sensor": "core.parts",
     "Slot": "core.schedule",
     "SolverError": "core.errors",
+    "StudyResults": "study.results",
     "Target": "core.parts",
     "UnsupportedError": "core.errors",
+    "Verdict": "verification.verify",
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
+    "bench": "study.running",
     "compare": "scoring.comparison",
+    "export": "formats.native.exporting",
     "generate": "generators",
     "methods": "catalogue.listing",
     "read": "formats.files",
+    "read_bench": "study.results",
     "read_result": "formats.files",
-    "watched_targets": "catalogue.own",
-    "write": "formats.files",
-    "export": "formats.native.exporting",
     "schema": "formats.native.schemas",
     "solve": "solving.solve",
     "verify": "verification.verify",
-    "StudyResults": "study.results",
-    "bench": "study.running",
-    "read_bench": "study.results",
+    "watched_targets": "catalogue.own",
+    "with_shapes": "shapes",
+    "write": "formats.files",
 }
 __all__ = ["__version__", *_HOMES]
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "plots":
+            return importlib.import_module("wsnlife.plots")
         if name not in _HOMES:
             raise AttributeError(f"module 'wsnlife' has no attribute {name!r}")
         return getattr(importlib.import_module(f"wsnlife.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
-        return sorted(__all__)
+        return sorted([*__all__, "plots"])

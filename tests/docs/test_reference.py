@@ -8,7 +8,7 @@ import wsnlife
 from support.examples import EXAMPLES
 from support.pages import PAGES, ROOT, prose
 from wsnlife.cli import COMMANDS, main
-from wsnlife.generators.presets import PRESETS
+from wsnlife.generators import PRESET_NAMES
 
 
 def anchors(page):
@@ -31,7 +31,7 @@ def test_links_lead_somewhere(page):
     ("page", "names"),
     [
         ("README.md", [f"docs/{page.name}" for page in PAGES[1:]]),
-        ("docs/commands.md", [f"`{name}`" for name in (*COMMANDS, *PRESETS)]),
+        ("docs/commands.md", [f"`{name}`" for name in (*COMMANDS, *PRESET_NAMES)]),
         ("docs/concepts.md", [f"`{example.path.name}`" for example in EXAMPLES]),
         ("docs/api.md", [f"`{name}" for name in wsnlife.__all__]),
     ],

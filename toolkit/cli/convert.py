@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def command(instance: "Instance", output: options.Output = None) -> None:
     """Write a network in any format as our JSON, to standard output or a file.
 
-    The conditions and the table options become part of it.
+    The conditions, the table options, and all derived levels and targets become part of it.
     """
     from wsnlife.formats.files import file_text
     from wsnlife.formats.output import write_or_print

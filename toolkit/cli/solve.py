@@ -2,6 +2,7 @@
 
 import sys
 from contextlib import redirect_stdout
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -11,6 +12,7 @@ from wsnlife.cli.reading import reads_instance
 
 if TYPE_CHECKING:
     from wsnlife.core.instance import Instance
+    from wsnlife.core.result import Result
 
 
 @reads_instance
@@ -30,16 +32,16 @@ def command(
 
     At the time limit or at Ctrl-C it gives the best schedule so far, with a valid bound.
     """
+    from wsnlife.catalogue.table import find_method
     from wsnlife.cli.live_bounds import live_bounds
-    from wsnlife.cli.summary import print_summary
-    from wsnlife.core.deadline import Deadline
-    from wsnlife.formats.files import write
     from wsnlife.formats.output import check_writable
     from wsnlife.solving.solve import solve
 
     parameters = options.parse_settings(settings)
     if output is not None:
         check_writable(output)
+    if round_length != 1 and not rounds and find_method(method).exact:
+        terminal.note("warning: --round-length makes durations whole rounds only with --rounds")
     # What a user's own method prints must not end up inside the JSON.
     with live_bounds() as on_iteration, redirect_stdout(sys.stderr):
         result = solve(
@@ -53,6 +55,15 @@ def command(
             parameters=parameters,
             on_iteration=on_iteration,
         )
+    deliver(instance, result, output, as_json)
+
+
+def deliver(instance: "Instance", result: "Result", output: Path | None, as_json: bool) -> None:
+    """Save and print a result, and exit with its status."""
+    from wsnlife.cli.summary import print_summary
+    from wsnlife.core.deadline import Deadline
+    from wsnlife.formats.files import write
+
     # Neither a late Ctrl-C, a full disk nor a closed pipe may cost the user both copies.
     with Deadline().catching_interrupts():
         try:

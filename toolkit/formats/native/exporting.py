@@ -119,8 +119,10 @@ def exported(
             raise InputError("a timetable needs a result: make one with `wsnlife solve -o`")
         first = None if start is None else parse_date(start, "--start")
         return _TIMETABLES[format](Timetable(instance, schedule, whole_round, first))
+    from wsnlife.catalogue.table import check_applies, find_method
     from wsnlife.models.export import integer_program_text, packing_program_text
 
+    check_applies(find_method("ip" if schedule is None else "packing-lp"), instance)
     if schedule is None:
         return integer_program_text(instance, format, round_length=whole_round, plain=plain)
     return packing_program_text(instance, schedule, format, round_length=whole_round)
