@@ -9,14 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wsnlife.core.errors import VerificationError
-from wsnlife.core.in_range import in_sector, pairs_in_range, positions
+from wsnlife.core.in_range import Integers, in_sector, pairs_in_range, positions
 from wsnlife.core.parts import RELAY_LEVEL, TOLERANCE, Level, Sensor
 from wsnlife.core.schedule import Slot
 
 if TYPE_CHECKING:
     from wsnlife.core.instance import Instance
-
-Integers = NDArray[np.int64]
 
 
 class Entries:

@@ -14,29 +14,29 @@ from numpy.typing import NDArray
 from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE, Sensor, Target
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_FEW_PAIRS = 200_000
+"""Up to here, measuring every pair is quicker than building a tree."""
 
 
 def positions(parts: Iterable[Sensor | Target], bases: Iterable[Sequence[float]] = ()) -> Floats:
-    rows: list[Any] = [(part.x, part.y, part.z or 0.0) for part in parts]
-    return np.array(rows + [(*base, 0.0)[:3] for base in bases], dtype=np.float64).reshape(-1, 3)
+    figures: list[Any] = [at for part in parts for at in (part.x, part.y, part.z or 0.0)]
+    figures += [at for base in bases for at in (*base, 0.0)[:3]]
+    return np.array(figures, dtype=np.float64).reshape(-1, 3)
 
 
 def pairs_in_range(
     centres: Floats, ranges: Any, sites: Floats, geographic: bool
-) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+) -> tuple[Integers, Integers]:
     """Each centre with each site in its range, as two arrays of indices, in order of centre."""
-    from scipy.spatial import cKDTree
-
     reach = np.array(ranges, dtype=np.float64) * (1 + TOLERANCE)
     here, there, radii = centres, sites, reach
     if geographic:
         here, there = _on_globe(centres), _on_globe(sites)
         chords = 2 * EARTH_RADIUS * np.sin(reach / (2 * EARTH_RADIUS))
         radii = np.where(reach < math.pi * EARTH_RADIUS, chords, np.inf)
-    workers = 2 if len(radii) > 20_000 else 1
-    near = cKDTree(there).query_ball_point(here, radii, workers=workers, return_sorted=False)
-    centre = np.repeat(np.arange(len(near)), list(map(len, near)))
-    site = np.fromiter(chain.from_iterable(near), dtype=np.int64, count=len(centre))
+    centre, site = _pairs_within(here, radii, there)
     if geographic and (centres[:, 2].any() or sites[:, 2].any()):
         is_near = distances(centres[centre], sites[site], geographic) <= reach[centre]
         return centre[is_near], site[is_near]
@@ -65,6 +65,18 @@ def in_sector(
         east = np.cos(end) * np.sin(turn)
     aside = np.abs((np.degrees(np.arctan2(north, east)) - direction % 360 + 180) % 360 - 180)
     return np.asarray((aside <= angle / 2 + math.degrees(TOLERANCE)) | ((east == 0) & (north == 0)))
+
+
+def _pairs_within(centres: Floats, radii: Floats, sites: Floats) -> tuple[Integers, Integers]:
+    from scipy.spatial import cKDTree, distance
+
+    if len(centres) * len(sites) <= _FEW_PAIRS:
+        is_near = distance.cdist(centres, sites, "sqeuclidean") <= (radii**2)[:, np.newaxis]
+        return np.divmod(np.flatnonzero(is_near), len(sites))
+    workers = 2 if len(radii) > 20_000 else 1
+    near = cKDTree(sites).query_ball_point(centres, radii, workers=workers, return_sorted=False)
+    centre = np.repeat(np.arange(len(near)), list(map(len, near)))
+    return centre, np.fromiter(chain.from_iterable(near), dtype=np.int64, count=len(centre))
 
 
 def _on_globe(points: Floats) -> Floats:

@@ -1,13 +1,16 @@
 """What a result was solved for: it records a digest of the network, and the conditions."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wsnlife.core.errors import InputError, MismatchError, VerificationError
+from wsnlife.core.in_range import positions
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import Radio, Sensor, Target
 from wsnlife.core.result import Changes, Result
@@ -74,11 +77,12 @@ def conditions_of(instance: Instance) -> dict[str, Any]:
     """The settings that differ from their defaults, as JSON, under `with_conditions`'s names."""
     found: dict[str, Any] = {}
     for key, default in _OF_TARGETS.items():
-        values = {target.id: getattr(target, key) for target in instance.targets}
-        if len(distinct := set(values.values())) > 1:
-            found[key] = {name: value for name, value in values.items() if value != default}
-        elif distinct != {default}:
-            found[key] = distinct.pop()
+        values = list(map(attrgetter(key), instance.targets))
+        if len(set(values)) > 1:
+            pairs = zip(instance.targets, values, strict=True)
+            found[key] = {target.id: value for target, value in pairs if value != default}
+        elif values[0] != default:
+            found[key] = values[0]
     for key, default in _OF_INSTANCE.items():
         if getattr(instance, key) != default:
             found[key] = getattr(instance, key)
@@ -90,18 +94,20 @@ def conditions_of(instance: Instance) -> dict[str, Any]:
 
 def network_digest(instance: Instance) -> str:
     """Of all but the name and the conditions. The order of sensors and targets does not count."""
-    sensors = sorted(instance.sensors, key=lambda sensor: sensor.id)
-    targets = sorted(instance.targets, key=lambda target: target.id)
+    sensors = sorted(instance.sensors, key=attrgetter("id"))
+    targets = sorted(instance.targets, key=attrgetter("id"))
     parts: list[Sensor | Target] = [*sensors, *targets]
     # Most sensors share one tuple of levels.
     levels = {
         key: _digits([(level.power, level.range, level.direction, level.angle) for level in own])
         for key, own in {id(sensor.levels): sensor.levels for sensor in sensors}.items()
     }
-    words = [instance.geographic, instance.time_unit, [part.id for part in parts]]
-    digest = hashlib.sha256(ascii([*words, [sensor.covers for sensor in sensors]]).encode())
-    digest.update(_digits([(part.x, part.y, part.z or 0) for part in parts]))
-    digest.update(_digits([(s.battery, s.sleep_power, s.max_awake) for s in sensors]))
+    ids = "\0".join([part.id for part in parts])
+    own = [(s.id, s.covers, s.sleep_power, s.max_awake) for s in sensors if _has_own(s)]
+    words = f"{bool(instance.geographic)} {instance.time_unit} {ids} {own!a}"
+    digest = hashlib.sha256(words.encode(errors="backslashreplace"))
+    digest.update(_digits(positions(parts)))
+    digest.update(_digits([sensor.battery for sensor in sensors]))
     digest.update(b"|".join(levels[id(sensor.levels)] for sensor in sensors))
     return digest.hexdigest()[:32]
 
@@ -111,7 +117,11 @@ def as_lists(value: Any) -> Any:
     return list(map(as_lists, value)) if isinstance(value, tuple) else value
 
 
-def _digits(rows: Sequence[Any]) -> bytes:
+def _has_own(sensor: Sensor) -> bool:
+    return bool(sensor.covers or sensor.max_awake) or sensor.sleep_power is not None
+
+
+def _digits(rows: ArrayLike) -> bytes:
     """Rounded to 36 bits, since derived positions differ in their last bits between machines."""
     numbers = np.array(rows, dtype=np.float64) + 0.0  # Adding 0 turns −0 into 0.
     return ((numbers.view(np.uint64) + (1 << 15)) >> 16).astype("<u8").tobytes()

@@ -8,9 +8,9 @@ import numpy as np
 
 from wsnlife.core import limits, validation
 from wsnlife.core.conditions.condition import Condition
-from wsnlife.core.entries import Entries, Integers
+from wsnlife.core.entries import Entries
 from wsnlife.core.errors import InputError, VerificationError
-from wsnlife.core.in_range import pairs_in_range, positions
+from wsnlife.core.in_range import Integers, pairs_in_range, positions
 from wsnlife.core.parts import BASE, Radio
 
 if TYPE_CHECKING:

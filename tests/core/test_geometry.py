@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from wsnlife import Instance, Level, Sensor, Slot, Target
+from wsnlife.core import in_range
 from wsnlife.core.entries import Entries
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.problem import watched_by
@@ -57,7 +58,9 @@ def test_a_sector_on_the_globe_follows_the_true_bearing():
 
 
 @pytest.mark.parametrize("geographic", [False, True])
-def test_random_sectors_agree(geographic):
+@pytest.mark.parametrize("few_pairs", [0, 10_000])
+def test_random_sectors_agree(geographic, few_pairs, monkeypatch):
+    monkeypatch.setattr(in_range, "_FEW_PAIRS", few_pairs)
     random = np.random.default_rng(0)
     scale = DEGREE if geographic else 1
     points = random.uniform(-1, 1, (200, 3)) * (1, 1, scale) + (0, 50, 0)
