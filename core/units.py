@@ -1,6 +1,7 @@
 """Numbers with units, such as "2400mAh". Pint is loaded only when a unit has to be understood."""
 
 import logging
+import math
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -181,9 +182,14 @@ def unit_named(text: str, kind: str) -> str | None:
         usual = _BY_LOWER_CASE.get(lower, lower)
         # MAH is mAh typed in capitals, while MJ and MW are what they say.
         for spelling in (usual,) if lower in ("mah", "ma", "m") else (text, usual):
-            if any(_convertible(spelling, sample) for sample in _KINDS[kind]):
+            if any(_convertible(spelling, known) for known in _KINDS[kind]):
                 return spelling
     return None
+
+
+def sample(kind: str) -> str:
+    """Units of this kind, for a message."""
+    return " or ".join(_KINDS[kind][:2])
 
 
 def converted(given: Measured, unit: str, other: str, voltage: float | str | None = None) -> Any:
@@ -204,8 +210,7 @@ def converted(given: Measured, unit: str, other: str, voltage: float | str | Non
 def _checked_unit(text: str, kind: str, what: str) -> str:
     unit = unit_named(text.strip(), kind)
     if unit is None:
-        samples = " or ".join(_KINDS[kind][:2])
-        raise InputError(f"{what} takes a unit of {kind}, such as {samples}, not {text!r}")
+        raise InputError(f"{what} takes a unit of {kind}, such as {sample(kind)}, not {text!r}")
     return unit
 
 
@@ -234,10 +239,15 @@ def _factor(unit: str, other: str) -> float | None:
         return 1.0
     registry = _registry()
     try:
-        return float(registry.Quantity(1.0, unit.replace("·", "*")).m_as(other.replace("·", "*")))
+        one, two = (
+            float(registry.Quantity(value, unit.replace("·", "*")).m_as(other.replace("·", "*")))
+            for value in (1.0, 2.0)
+        )
     except Exception:
         # Pint's parser raises errors of many classes, with no common base.
         return None
+    # A logarithmic unit, such as dBm, has no factor.
+    return one if math.isclose(two, 2 * one) else None
 
 
 @cache

@@ -3,13 +3,14 @@
 import inspect
 import os
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wsnlife.cli.options import parse_numbers
+from wsnlife.cli.options import number_or_text, parse_numbers
+from wsnlife.cli.remembering import remembered_instance
 from wsnlife.core.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,13 +18,22 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
-_FORMATS = "wsnlife, neo, zones, orlib, target-lists, matrix, matrix-by-target or positions"
+_FORMATS = (
+    "positions, geojson, kml, shapefile, geopackage, cooja, tsplib, matlab, numpy, graph, matrix, "
+    "matrix-by-target, neo, zones, orlib, target-lists or wsnlife"
+)
+_INPUT_FILES = ("file", "targets", "result", "batteries", "candidates")
 
 
 def _option(name: str, kind: Any, metavar: str, panel: str, text: str) -> inspect.Parameter:
+    """An option of the kind `Any` takes a number that may carry a unit."""
     flag = "--" + name.replace("_", "-")
-    option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
-    annotation = Annotated[kind | None, option]
+    parser = number_or_text if kind is Any else None
+    option = typer.Option(
+        flag, metavar=metavar or None, help=text, rich_help_panel=panel, parser=parser
+    )
+    optional: Any = kind if kind is Any else kind | None
+    annotation = Annotated[optional, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
@@ -44,30 +54,48 @@ _CONDITIONS = _options(
     "Conditions",
     ("demand", int, "K", "Every target needs K sensors at once."),
     ("coverage_fraction", float, "SHARE", "A cover may watch just this share of the targets."),
-    ("radio_range", float, "DISTANCE", "Awake sensors must be connected by links this long."),
-    ("relay_power", float, "POWER", "The power of a sensor that only relays."),
-    ("base", str, "X,Y", "The base station. On the globe: LONGITUDE,LATITUDE."),
+    ("radio_range", Any, "DISTANCE", "Awake sensors must be connected by links this long."),
+    ("relay_power", Any, "POWER", "The power of a sensor that only relays."),
+    ("base", list[str], "X,Y[,Z]", "A base station; on the globe LONGITUDE,LATITUDE. Repeatable."),
+    ("sleep_power", Any, "POWER", "What a sensor draws while asleep, such as 5uA."),
+    ("reserve", float, "SHARE", "Keep this share of each battery unspent."),
+    ("max_awake", int, "E", "A sensor is awake in at most E consecutive rounds."),
+    ("max_watch", int, "M", "A sensor watches a target in at most M consecutive rounds."),
 )
-_INPUT = _options(
-    "Input",
-    ("format", str, "NAME", f"{_FORMATS}. By default, recognised from the content."),
-    ("encoding", str, "NAME", "The code page of a file that is not Unicode, such as cp1250."),
-    ("battery", float, "ENERGY", "The battery of each sensor that the file gives none."),
-) + _options(
-    "Tables of positions",
-    ("targets", str, "SOURCE", "A table of targets, 'grid:SPACING', or 'sensors' for their sites."),
-    ("ranges", str, "R1,R2,…", "The range of each level. On the globe, in metres."),
-    ("energy", str, "MODEL", "Power is 'linear' or 'quadratic' in range, and 1 at the longest."),
-    ("powers", str, "P1,P2,…", "The power of each level, in place of --energy."),
-    ("column", list[str], "FIELD=NAME", "The column of a field, such as x=Easting. Repeatable."),
-    ("sheet", str, "NAME", "The sheet of a workbook."),
-    ("decimal", str, "MARK", "'point' or 'comma', where numbers such as 1,234 leave it open."),
-)
+_INPUT = [
+    *_options(
+        "Input",
+        ("format", str, "NAME", f"{_FORMATS}. By default, recognised from the content."),
+        ("encoding", str, "NAME", "The code page of a file that is not Unicode, such as cp1250."),
+        ("battery", Any, "ENERGY", "For each sensor that the file gives none, such as 2400mAh."),
+        ("powers", str, "P1,P2,…", "The power of each level, such as 20mA,35mA."),
+        ("voltage", Any, "VOLTS", "Needed only where mAh or mA meet J or mW."),
+    ),
+    *_options(
+        "Positions",
+        ("targets", str, "SOURCE", "A file, sensors, grid:SPACING, or area[:X0,Y0,X1,Y1|:FILE]."),
+        (
+            "ranges",
+            str,
+            "R1,R2,…",
+            "The range of each level, or any:MIN:MAX. On the globe, metres.",
+        ),
+        ("energy", str, "MODEL", "In place of --powers: linear or quadratic, 1 at the longest."),
+        ("angle", float, "DEGREES", "The width of the sector that a sensor watches."),
+        ("directions", str, "N|any", "With --angle: how many ways a sensor can face."),
+        ("drop_unreachable", bool, "", "Leave out what no sensor reaches."),
+        ("column", list[str], "FIELD=NAME", "A field's column, such as x=Easting. Repeatable."),
+        ("coordinates", str, "KIND", "What x and y are: plane, lat-lon or lon-lat."),
+        ("sheet", str, "NAME", "The sheet, the layer of a map, or the variable to read."),
+        ("decimal", str, "MARK", "'point' or 'comma', where numbers such as 1,234 leave it open."),
+    ),
+]
 
 
 def reads_instance(command: Command) -> Command:
     """Give a command FILE and all input options, in place of its parameter `instance`."""
-    return _supplying(command, "instance", [_FILE], [*_CONDITIONS, *_INPUT], _instance)
+    build = partial(remembered_instance, _instance)
+    return _supplying(command, "instance", [_FILE], [*_CONDITIONS, *_INPUT], build)
 
 
 def takes_conditions(command: Command) -> Command:
@@ -75,7 +103,7 @@ def takes_conditions(command: Command) -> Command:
 
     That is a dict of the ones given, for `Instance.with_conditions`.
     """
-    return _supplying(command, "conditions", [], _CONDITIONS, _conditions)
+    return _supplying(command, "conditions", [], _CONDITIONS, lambda values, _: _keywords(values))
 
 
 def _supplying(
@@ -83,7 +111,7 @@ def _supplying(
     name: str,
     before: list[inspect.Parameter],
     after: list[inspect.Parameter],
-    build: Callable[[dict[str, Any]], Any],
+    build: Callable[[dict[str, Any], dict[str, Any]], Any],
 ) -> Command:
     """`command` with more parameters, from whose values `build` makes its argument `name`."""
 
@@ -91,8 +119,7 @@ def _supplying(
     def wrapper(**arguments: Any) -> None:
         _refuse_overwriting(arguments)
         values = {added.name: arguments.pop(added.name, None) for added in (*before, *after)}
-        given = {key: value for key, value in values.items() if value is not None}
-        command(**arguments, **{name: build(given)})
+        command(**arguments, **{name: build(values, arguments)})
 
     # The replaced parameter's type may be imported for type checking alone.
     own = inspect.signature(command, eval_str=True, locals={"Instance": object}).parameters
@@ -106,7 +133,8 @@ def _supplying(
 def _refuse_overwriting(arguments: dict[str, Any]) -> None:
     output = arguments.get("output")
     if isinstance(output, Path) and os.path.isfile(output):
-        for given in (arguments.get(name) for name in ("file", "targets", "result")):
+        for given in (arguments.get(name) for name in _INPUT_FILES):
+            given = given.removeprefix("area:") if isinstance(given, str) else given
             if isinstance(given, str | Path) and os.path.isfile(given) and output.samefile(given):
                 raise InputError(
                     f"{output}: the output would replace an input: choose another name"
@@ -115,27 +143,32 @@ def _refuse_overwriting(arguments: dict[str, Any]) -> None:
 
 def _instance(given: dict[str, Any]) -> "Instance":
     from wsnlife.formats.files import read
-    from wsnlife.formats.source import naming
 
-    path = given.pop("file")
-    conditions = _conditions({c.name: given.pop(c.name) for c in _CONDITIONS if c.name in given})
+    keywords = _keywords(given)
+    return read(keywords.pop("file"), **keywords)
+
+
+def _keywords(values: dict[str, Any]) -> dict[str, Any]:
+    """The options that were typed, as `read` takes them."""
+    given = {key: value for key, value in values.items() if value not in (None, [])}
     for listed in ("ranges", "powers"):
-        if listed in given:
-            given[listed] = parse_numbers(given[listed], f"--{listed}")
+        if listed in given and not given[listed].lower().startswith("any"):
+            given[listed] = given[listed].split(",")
+    if given.get("directions", "").isdecimal():
+        given["directions"] = int(given["directions"])
     if "column" in given:
         given["columns"] = dict(map(_field_and_column, given.pop("column")))
-    instance = read(path, radio_range=conditions.pop("radio_range", None), **given)
-    with naming(path):
-        return instance.with_conditions(**conditions)
+    if "base" in given:
+        bases = list(map(_position, given.pop("base")))
+        given |= {"base": bases[0]} if len(bases) == 1 else {"bases": bases}
+    return given
 
 
-def _conditions(given: dict[str, Any]) -> dict[str, Any]:
-    if "base" not in given:
-        return given
-    base = parse_numbers(given["base"], "--base")
-    if base is None or len(base) != 2:
-        raise InputError(f"--base takes X,Y, not {given['base']!r}")
-    return {**given, "base": base}
+def _position(text: str) -> tuple[float, ...]:
+    base = parse_numbers(text, "--base")
+    if base is None or len(base) not in (2, 3):
+        raise InputError(f"--base takes X,Y or X,Y,Z, not {text!r}")
+    return base
 
 
 def _field_and_column(text: str) -> tuple[str, str]:

@@ -1,21 +1,25 @@
 """Reads and writes instance and result files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
+from wsnlife.core.parts import Position
 from wsnlife.core.result import Result
+from wsnlife.formats.assembly import assembled
 from wsnlife.formats.document import Document
 from wsnlife.formats.native.instance_json import instance_to_dict
 from wsnlife.formats.native.json_text import json_text
 from wsnlife.formats.native.result_json import result_from_dict
 from wsnlife.formats.output import write_atomically
-from wsnlife.formats.parsing import Request, parse_instance
-from wsnlife.formats.source import FilePath, naming, read_bytes
-from wsnlife.formats.tables.positions import is_rule
+from wsnlife.formats.request import Request
+from wsnlife.formats.source import FilePath, naming
+
+Amount = float | str
 
 
 def read(
@@ -23,47 +27,121 @@ def read(
     *,
     format: str | None = None,
     encoding: str | None = None,
-    battery: float | None = None,
-    radio_range: float | None = None,
-    targets: FilePath | None = None,
-    ranges: ArrayLike | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    decimal: str | None = None,
+    coordinates: str | None = None,
+    battery: Amount | None = None,
     powers: ArrayLike | None = None,
     energy: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
-    sheet: str | None = None,
-    decimal: str | None = None,
+    voltage: Amount | None = None,
+    ranges: ArrayLike | None = None,
+    angle: float | None = None,
+    directions: int | str | None = None,
+    targets: Any = None,
+    drop_unreachable: bool = False,
+    demand: int | None = None,
+    coverage_fraction: float | None = None,
+    radio_range: Amount | None = None,
+    relay_power: Amount | None = None,
+    base: Position | None = None,
+    bases: Sequence[Position] | None = None,
+    sleep_power: Amount | None = None,
+    reserve: float | None = None,
+    max_awake: int | None = None,
+    max_watch: int | None = None,
 ) -> Instance:
     """Read an instance in any format, which is recognised from the content unless it is given.
 
-    `battery` is for the sensors that the file gives none. `radio_range` adds a radio, whose base
-    is a table's row of that kind, if it has one.
+    Batteries, powers and lengths may carry units, as "2400mAh" or a Pint quantity. Each choice
+    that is made for you is a warning on the logger "wsnlife".
 
-    A table of positions takes `targets` (a file, "grid:SPACING" or "sensors"), the `ranges` of the
-    levels, and their `powers` or an `energy` model ("linear" or "quadratic"). `columns` maps a
-    field to the name or number of its column, `sheet` names a workbook's sheet, and `decimal`
-    ("point" or "comma") settles numbers such as 1,234.
+    Parameters
+    ----------
+    path
+        The file. Nothing in it is run, and no link in it is followed.
+    format
+        Settles a file that could be several formats, such as "graph" or "target-lists".
+    encoding
+        The code page of a file that is not Unicode, such as "cp1250".
+    sheet
+        The sheet of a workbook, the layer of a map, or the variable of a MATLAB or NumPy file.
+    columns
+        Maps a field to the name of its column, to its number from 1, or to "" to ignore it.
+    decimal
+        "point" or "comma", for numbers such as 1,234.
+    coordinates
+        What x and y are: "plane", or degrees in the order "lat-lon" or "lon-lat".
+    battery
+        For the sensors that the file gives none.
+    powers, energy
+        The power of each level; or "linear" or "quadratic" in range, with 1 at the longest.
+    voltage
+        Needed only where charge (mAh, mA) meets energy (J, mW).
+    ranges
+        The range of each level, or "any:MIN:MAX" for every range between.
+    angle, directions
+        The width in degrees of the sector that a sensor watches, and how many evenly spaced
+        directions it may face, or "any".
+    targets
+        A file, the name of another sheet, "sensors" or "grid:SPACING". For every point of an
+        area: "area", "area:X0,Y0,X1,Y1", "area:FILE", or a Shapely polygon.
+    drop_unreachable
+        Leaves out the targets, or the parts of an area, that no sensor reaches.
+    radio_range, base, bases
+        Add a radio. Its bases are the table's rows of that kind, unless they are given here.
+    demand, coverage_fraction, relay_power, sleep_power, reserve, max_awake, max_watch
+        As in `Instance.with_conditions`. Give them here with an area, directions or free ranges,
+        whose targets and levels depend on them.
+
+    Returns
+    -------
+    Instance
+        Its `source_format` names the format that was chosen.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable, faulty or ambiguous, or an option is wrong or does not apply.
+        The message names the file and the place in it.
     """
     with naming(path):
-        document = Document(read_bytes(path), encoding)
         request = Request(
             name=Path(path).stem,
-            targets=None if targets is None else _rule_or_file(targets, encoding),
-            ranges=ranges,
+            encoding=encoding,
+            sheet=sheet,
+            columns=columns or None,
+            decimal=decimal,
+            coordinates=coordinates,
+            battery=battery,
             powers=powers,
             energy=energy,
-            battery=battery,
-            columns=columns or None,
-            sheet=sheet,
-            decimal=decimal,
+            voltage=voltage,
+            ranges=ranges,
+            angle=angle,
+            directions=directions,
+            targets=targets,
+            drop_unreachable=drop_unreachable,
             radio_range=radio_range,
         )
-        return parse_instance(document, format, request)
+        conditions = {
+            "demand": demand,
+            "coverage_fraction": coverage_fraction,
+            "relay_power": relay_power,
+            "base": base,
+            "bases": bases,
+            "sleep_power": sleep_power,
+            "reserve": reserve,
+            "max_awake": max_awake,
+            "max_watch": max_watch,
+        }
+        return assembled(Document.open(path, encoding), format, request, conditions)
 
 
 def read_result(path: FilePath) -> Result:
     """Read a result file. `verify` checks it against its instance."""
     with naming(path):
-        return result_from_dict(Document(read_bytes(path)).content)
+        return result_from_dict(Document.open(path).content)
 
 
 def write(instance_or_result: Instance | Result, path: FilePath) -> None:
@@ -79,10 +157,3 @@ def file_text(instance_or_result: Instance | Result) -> str:
         return json_text(instance_or_result.to_dict())
     kind = type(instance_or_result).__name__
     raise InputError(f"write takes an Instance or a Result, not {kind}")
-
-
-def _rule_or_file(targets: FilePath, encoding: str | None) -> str | tuple[FilePath, Document]:
-    if is_rule(targets):
-        return str(targets)
-    with naming(targets):
-        return targets, Document(read_bytes(targets), encoding)

@@ -1,136 +1,152 @@
 """Hands a document, with the user's options, to the parser of its format."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
 from functools import partial
-
-from numpy.typing import ArrayLike
+from typing import NamedTuple
 
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.core.validation import non_negative
-from wsnlife.formats.benchmarks.neo import instance_from_neo, looks_like_neo
+from wsnlife.formats.benchmarks.neo import instance_from_neo
 from wsnlife.formats.benchmarks.orlib import parse_orlib
 from wsnlife.formats.benchmarks.target_lists import parse_target_lists
 from wsnlife.formats.benchmarks.zones import parse_zones
 from wsnlife.formats.document import Document
+from wsnlife.formats.graphs.network import parse_graph
+from wsnlife.formats.maps.area import is_area
 from wsnlife.formats.native.instance_json import instance_from_dict
 from wsnlife.formats.recognition import likely_formats, only_reading
-from wsnlife.formats.source import FilePath, naming, within
+from wsnlife.formats.request import ARRAYS, PLACED, POSITIONS_ONLY, Request, format_called
+from wsnlife.formats.signatures import foreign_text
+from wsnlife.formats.source import FileError, naming, within
 from wsnlife.formats.tables import positions
 from wsnlife.formats.tables.equipment import Equipment
-from wsnlife.formats.tables.matrix import is_matrix_header, looks_like_matrix, parse_matrix
+from wsnlife.formats.tables.matrix import looks_like_matrix, parse_matrix
+from wsnlife.formats.tables.matrix_parts import is_matrix_header
 from wsnlife.formats.tables.position_columns import Layout
-
-_POSITIONS_ONLY = ("targets", "ranges", "powers", "energy", "columns")
-_CELL_OPTIONS = ("battery", "sheet", "decimal")
-FORMATS = {
-    "wsnlife": (),
-    "neo": (),
-    "zones": (),
-    "orlib": ("battery",),
-    "target-lists": ("battery",),
-    "matrix": _CELL_OPTIONS,
-    "matrix-by-target": _CELL_OPTIONS,
-    "positions": _POSITIONS_ONLY + _CELL_OPTIONS,
-}
-"""Each format, and the options that apply to it."""
-
-_ALIASES = {"json": "wsnlife", **dict.fromkeys(("csv", "tsv", "xlsx"), "positions")}
+from wsnlife.formats.tables.positions import Survey
+from wsnlife.formats.tables.row_count import check_row_count
+from wsnlife.formats.tables.supplies import supplied
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """The options of `read`. A file of targets is already opened."""
-
-    name: str
-    targets: str | tuple[FilePath, Document] | None
-    ranges: ArrayLike | None
-    powers: ArrayLike | None
-    energy: str | None
-    battery: float | None
-    columns: Mapping[str, str | int] | None
-    sheet: str | None
-    decimal: str | None
-    radio_range: float | None
-
-    def given(self, options: tuple[str, ...]) -> list[str]:
-        return [option for option in options if getattr(self, option) is not None]
+class Parsed(NamedTuple):
+    instance: Instance
+    format: str
+    survey: Survey | None = None
+    """For positions: the table's bases and its unit of length are still to be applied."""
 
 
-def parse_instance(document: Document, format: str | None, request: Request) -> Instance:
-    if request.battery is not None:
-        non_negative(request.battery, "--battery")
+def parse_instance(document: Document, format: str | None, request: Request) -> Parsed:
+    declared = document.format
     if format is not None:
-        chosen = _ALIASES.get(format.lower(), format.lower())
-        if chosen not in FORMATS:
-            raise InputError(f"there is no input format {format!r}, only {', '.join(FORMATS)}")
+        chosen = format_called(format)
+        if chosen in (*PLACED, *ARRAYS) and chosen != declared:
+            seems = declared or "plain text"
+            raise InputError(f"this seems to be {seems} and not {chosen}: leave out --format")
         return _parse(document, request, chosen, is_certain=True)
-    if document.is_json:
-        return _parse(document, request, "neo" if looks_like_neo(document.content) else "wsnlife")
-    layout = Layout(request.columns)
-    if document.sheets:
-        has_positions = request.given(_POSITIONS_ONLY) or document.sheets_with(layout.is_header)
-        is_matrix = not has_positions and any(map(looks_like_matrix, document.sheets.values()))
-        return _parse(document, request, "matrix" if is_matrix else "positions")
-    candidates = likely_formats(document.text, layout)
-    if request.given(_POSITIONS_ONLY) and (
+    if declared is not None:
+        return _parse(document, request, declared)
+    candidates = likely_formats(document.text, request.layout())
+    if request.given(POSITIONS_ONLY) and (
         request.columns or "positions" in candidates or not {"zones", "orlib"} & {*candidates}
     ):
         candidates = ["positions"]
-    return only_reading(candidates, partial(_parse, document, request))
+    try:
+        return only_reading(candidates, partial(_parse, document, request))
+    except InputError as error:
+        if not isinstance(error, FileError) and (advice := foreign_text(document.text)):
+            raise InputError(f"this seems to be {advice}") from None
+        raise
 
 
-def _parse(document: Document, request: Request, format: str, is_certain: bool = False) -> Instance:
-    for option in request.given(FORMATS["positions"]):
-        if option not in FORMATS[format]:
-            flag = "--column" if option == "columns" else f"--{option}"
-            raise InputError(f"{flag} does not apply to the {format} format")
-    name, battery = request.name, 1.0 if request.battery is None else request.battery
+def survey_in(
+    document: Document,
+    layout: Layout,
+    kind: str,
+    sheet: str | None = None,
+    beside: Survey | None = None,
+) -> Survey:
+    """The sites of a document, which are of this kind unless it says otherwise."""
+    sheet = sheet or document.sheet_called(f"{kind}s")
+    if not document.sheets:
+        check_row_count(document.text, layout, kind)
+    table = document.table(layout.is_header, sheet)
+    with within(sheet and f"{document.part} {sheet}"):
+        return positions.survey_of(table, layout, kind, beside)
+
+
+def _parse(document: Document, request: Request, format: str, is_certain: bool = False) -> Parsed:
+    if format in ("workbook", *ARRAYS):
+        format, is_certain = "matrix" if _holds_matrix(document, request) else "positions", False
+    request.check_applies(format)
+    name, rows = request.name, None
+    shown = document.format if document.format in (*PLACED, *ARRAYS) else format
     match format:
         case "wsnlife":
-            instance = instance_from_dict(document.content, name)
+            return Parsed(instance_from_dict(document.content, name), format)
         case "neo":
-            instance = instance_from_neo(document.content, name)
+            return Parsed(instance_from_neo(document.content, name), format)
         case "zones":
-            instance = parse_zones(document.text, name)
+            return Parsed(parse_zones(document.text, name), format)
         case "orlib":
-            instance = parse_orlib(document.text, name, battery)
+            instance = parse_orlib(document.text, name)
         case "target-lists":
-            instance = parse_target_lists(document.text, name, battery)
-        case "positions":
-            return _positions(document, request)
-        case _:
-            row_kind = "target" if format == "matrix-by-target" else "sensor"
+            instance = parse_target_lists(document.text, name)
+        case "graph":
+            instance, rows = parse_graph(document.text, name)
+        case "matrix" | "matrix-by-target":
+            if not document.sheets:
+                check_row_count(document.text, None, "sensor")
             table = document.table(is_matrix_header, request.sheet)
+            row_kind = "target" if format == "matrix-by-target" else "sensor"
             certain_kind = row_kind if is_certain else None
-            instance = parse_matrix(table, name, certain_kind, request.battery, request.decimal)
-    return instance.with_conditions(radio_range=request.radio_range)
+            instance, rows = parse_matrix(table, name, certain_kind, request.decimal)
+        case _:
+            instance, survey = _positions(document, request)
+            return Parsed(instance, shown, survey)
+    return Parsed(supplied(instance, rows, request.battery, request.powers, request.voltage), shown)
 
 
-def _positions(document: Document, request: Request) -> Instance:
-    layout = Layout(request.columns, request.decimal)
-    survey = _survey(document, layout, "sensor", request.sheet)
-    if isinstance(request.targets, str):
-        survey = positions.with_targets(survey, request.targets)
-    elif request.targets is not None:
-        path, targets_document = request.targets
-        with naming(path):
-            targets = _survey(targets_document, layout, "target")
+def _holds_matrix(document: Document, request: Request) -> bool:
+    title = request.sheet and document.sheet_called(request.sheet)
+    titles = [title] if title else list(document.sheets)
+    placed = document.sheets_with(request.layout().is_header)
+    if request.given(POSITIONS_ONLY) or any(title in placed for title in titles):
+        return False
+    return any(looks_like_matrix(document.sheets[title]) for title in titles)
+
+
+def _positions(document: Document, request: Request) -> tuple[Instance, Survey]:
+    layout, source = request.layout(), request.targets
+    own_sheet = None
+    if isinstance(source, str) and not os.path.exists(source) and not positions.is_rule(source):
+        own_sheet = document.sheet_called(source)
+    others = [title for title in document.sheets if title != own_sheet]
+    sheet = request.sheet or (others[0] if own_sheet and len(others) == 1 else None)
+    survey = survey_in(document, layout, "sensor", sheet)
+    if is_area(source):
+        # The sensors' own sites stand in until the area replaces them.
+        survey = positions.with_targets(survey, positions.OWN_SITES)
+    elif positions.is_rule(source):
+        survey = positions.with_targets(survey, source)
+    elif own_sheet or (source is None and not survey.targets and document.sheet_called("targets")):
+        targets = survey_in(document, layout, "target", own_sheet, survey)
         survey = positions.with_targets(survey, targets)
-    elif not survey.targets and document.sheet_called("targets"):
-        survey = positions.with_targets(survey, _survey(document, layout, "target"))
+    elif source is not None:
+        if not isinstance(source, str | os.PathLike):
+            raise InputError(f"targets must be a file, a rule or a polygon, not {source!r}")
+        with naming(source):
+            other = Document.open(source, request.encoding)
+            targets = survey_in(other, layout, "target", None, survey)
+        survey = positions.with_targets(survey, targets)
     layout.check_all_found()
+    if request.directions is not None and "direction" in survey.headings:
+        raise InputError("the table has its own directions: --column direction= ignores them")
     equipment = Equipment(
-        ranges=request.ranges, powers=request.powers, energy=request.energy, battery=request.battery
+        ranges=request.ranges,
+        powers=request.powers,
+        energy=request.energy,
+        battery=request.battery,
+        voltage=request.voltage,
+        angle=request.angle,
     )
-    return positions.instance_from_survey(survey, request.name, equipment, request.radio_range)
-
-
-def _survey(
-    document: Document, layout: Layout, kind: str, sheet: str | None = None
-) -> positions.Survey:
-    sheet = sheet or document.sheet_called(f"{kind}s")
-    table = document.table(layout.is_header, sheet)
-    with within(sheet and f"sheet {sheet}"):
-        return positions.survey_of(table, layout, kind)
+    return positions.instance_from_survey(survey, request.name, equipment), survey

@@ -4,6 +4,7 @@ import codecs
 import logging
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -23,8 +24,7 @@ _MARKS = (
 )
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
-_ARCHIVES = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz"}
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_NOT_TEXT = "this is not a text file, nor of a known format: export its positions as CSV"
 _CHUNK_BYTES = 1 << 24
 
 _current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=None)
@@ -58,6 +58,21 @@ def within(part: str | None) -> Iterator[None]:
         raise InputError(f"{part}: {error}" if part else str(error)) from None
 
 
+@contextmanager
+def refusing_damage(what: str) -> Iterator[None]:
+    """Turn a library's failure to parse a file into an input error."""
+    try:
+        with warnings.catch_warnings():
+            # Libraries warn of styles and extensions that they drop, and only values are read.
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        # Damage surfaces from zip, XML and each library's own checks, with no common base.
+        raise InputError(f"the {what} is damaged or cut off ({error})") from error
+
+
 def warn(message: str) -> None:
     """Tell the user of a choice that was made for them."""
     path, held = _current_file.get(), _held.get()
@@ -70,10 +85,10 @@ def warn(message: str) -> None:
 @contextmanager
 def held_warnings() -> Iterator[list[str]]:
     """Collect the warnings of a reading that may yet be discarded."""
-    warnings: list[str] = []
-    token = _held.set(warnings)
+    held: list[str] = []
+    token = _held.set(held)
     try:
-        yield warnings
+        yield held
     finally:
         _held.reset(token)
 
@@ -94,11 +109,6 @@ def read_bytes(path: FilePath) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """The text of a file, with no byte-order mark and with plain line ends."""
-    if data.startswith(_OLD_WORKBOOK):
-        raise InputError("this is an .xls workbook or has a password: save it as .xlsx or CSV")
-    for start, kind in _ARCHIVES.items():
-        if data.startswith(start):
-            raise InputError(f"this is a {kind} archive: unpack it first")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_encoding(data)
     try:
@@ -111,7 +121,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         raise InputError(f"this is not {chosen} text") from None
     if "\0" in text:
-        raise InputError("this is not a text file")
+        raise InputError(_NOT_TEXT)
     # Old DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     if not text or text.isspace():
@@ -125,7 +135,7 @@ def _unmarked_encoding(data: bytes) -> str:
     if max(even_zeros, odd_zeros) > len(head) / 4:
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
     if b"\0" in data:
-        raise InputError("this is not a text file")
+        raise InputError(_NOT_TEXT)
     try:
         data.decode()
     except UnicodeDecodeError as error:

@@ -222,7 +222,7 @@ def test_conditions_apply_to_any_input(run, saved, read):
         (TABLE, {"energy": "cubic"}, "--energy must be linear or quadratic"),
         (TABLE, {"targets": "sensors"}, "the table has its own targets"),
         (TABLE, {"columns": {"battery": "mAh"}}, "--column battery: there is no column 'mAh'"),
-        (TABLE, {"columns": {"z": "y"}}, "--column: there is no field 'z'"),
+        (TABLE, {"columns": {"w": "y"}}, "--column: there is no field 'w'"),
         ("x,y\n1,2\n", {}, "positions need targets"),
         ("x;y\n1.250;2\n", {}, "line 2: 1.250 could be 1.250 or 1250: give --decimal"),
         ("x,y,lat,lon\n1,2,3,4\n", {}, "line 1: positions need either x and y or latitude"),

@@ -30,10 +30,6 @@ _VERSION_1 = _shape("range", {})
 _VERSION_2 = _shape("power", {"levels": list_of(_LEVEL, least=1, most=limits.MAX_LEVELS)})
 
 
-def looks_like_neo(content: Any) -> bool:
-    return isinstance(content, dict) and "points" in content and "format" not in content
-
-
 def instance_from_neo(content: Any, name: str) -> Instance:
     structure.check_version(content, "neO", 2)
     version = content.get("version")
@@ -51,7 +47,7 @@ def instance_from_neo(content: Any, name: str) -> Instance:
         for at, sensor in enumerate(fields["sensors"], start=1)
     )
     targets = tuple(
-        Target(id=f"t{at}", x=point["x"], y=point["y"])
+        Target(id=f"t{at}", x=point["x"], y=point["y"], critical=point.get("critical", False))
         for at, point in enumerate(fields["points"], start=1)
     )
     return Instance(name=name, sensors=sensors, targets=targets)

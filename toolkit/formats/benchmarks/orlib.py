@@ -45,7 +45,7 @@ def looks_like_orlib(text: str) -> bool:
     return has_sizes_first and len(top[0].words) > 1 and all(map(is_whole, top[0].words))
 
 
-def parse_orlib(text: str, name: str, battery: float = 1.0) -> Instance:
+def parse_orlib(text: str, name: str) -> Instance:
     stream = _Stream(text)
     target_count = stream.count("rows (targets)", limits.MAX_TARGETS)
     sensor_count = stream.count("columns (sensors)", limits.MAX_SENSORS)
@@ -67,7 +67,7 @@ def parse_orlib(text: str, name: str, battery: float = 1.0) -> Instance:
     for line, _ in stream.words:
         raise InputError(f"line {line}: there is more after the last of the {target_count} rows")
     sensors, targets = numbered("sensor", sensor_count), numbered("target", target_count)
-    return single_level_instance(name, sensors, [battery] * sensor_count, watched, targets)
+    return single_level_instance(name, sensors, [1.0] * sensor_count, watched, targets)
 
 
 def _read_row(stream: _Stream, row: int, length: int, watched: list[list[str]]) -> None:

@@ -7,7 +7,7 @@ from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.formats.benchmarks.incidence import single_level_instance
-from wsnlife.formats.benchmarks.words import is_number, lines_of
+from wsnlife.formats.benchmarks.words import check_line_count, is_number, lines_of
 from wsnlife.formats.tables.cells import SAMPLE_ROWS
 
 _NAME = re.compile(r"\w[\w.-]*:?")
@@ -27,7 +27,8 @@ def looks_like_target_lists(text: str) -> bool:
     return len(names) > 1 and names in counts_up
 
 
-def parse_target_lists(text: str, name: str, battery: float = 1.0) -> Instance:
+def parse_target_lists(text: str, name: str) -> Instance:
+    check_line_count(text, limits.MAX_TARGETS, "targets")
     watched: dict[str, list[str]] = {}
     line_of: dict[str, int] = {}
     pair_count = 0
@@ -37,12 +38,11 @@ def parse_target_lists(text: str, name: str, battery: float = 1.0) -> Instance:
             raise InputError(f"line {line}: target {target} is also on line {line_of[target]}")
         pair_count += len(sensors)
         limits.check_count(pair_count, limits.MAX_COVERAGE_PAIRS, "or more coverage pairs")
-        limits.check_count(len(line_of), limits.MAX_TARGETS, "or more targets")
         for sensor in sensors:
             targets = watched.setdefault(sensor, [])
             if targets[-1:] == [target]:
                 raise InputError(f"line {line}: target {target}: sensor {sensor} is listed twice")
             targets.append(target)
         limits.check_count(len(watched), limits.MAX_SENSORS, "or more sensors")
-    batteries = [battery] * len(watched)
+    batteries = [1.0] * len(watched)
     return single_level_instance(name, list(watched), batteries, watched.values(), list(line_of))

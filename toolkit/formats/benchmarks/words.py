@@ -27,6 +27,12 @@ def lines_of(text: str) -> Iterator[Line]:
             yield Line(number, words)
 
 
+def check_line_count(text: str, limit: int, what: str) -> None:
+    """Refuse a text with too many lines that hold something, before it is parsed."""
+    if text.count("\n") >= limit:
+        limits.check_count(len(re.findall(r"^[^\S\n]*[^\s#%]", text, re.MULTILINE)), limit, what)
+
+
 def is_whole(word: str) -> bool:
     return _WHOLE.fullmatch(word) is not None
 

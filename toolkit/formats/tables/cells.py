@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -26,14 +27,34 @@ _END = "\0"
 
 class Row(NamedTuple):
     number: int
+    """0 for a header that stands on no line of the file."""
     cells: list[str]
+
+    @property
+    def prefix(self) -> str:
+        """What a message about this row begins with."""
+        return f"line {self.number}: " if self.number else ""
 
 
 class Table(NamedTuple):
     rows: list[Row]
     """The rows that hold something, with their cells trimmed."""
     separator: str | None
-    """None for a sheet of a workbook."""
+    """None unless the table was text."""
+    row_name: str = "line"
+    """What messages call a row."""
+    coordinates: str | None = None
+    """What x and y are, if the file says so: one of the values of `--coordinates`."""
+
+
+class Uncomputed(str):
+    """Stands for a workbook's formula that has no stored value. The text names its cell."""
+
+    def refusal(self) -> InputError:
+        return InputError(
+            f"{self} has no stored value: open the workbook in a spreadsheet program, "
+            "recalculate it and save it"
+        )
 
 
 def split_table(
@@ -46,6 +67,15 @@ def split_table(
         top = "".join(line[0] for line in islice(_FILLED_LINE.finditer(text), SAMPLE_ROWS))
         separator = max(_SEPARATORS, key=lambda mark: _fit(top, mark, is_header))
     return Table(filled_rows(islice(_rows(text, separator), most_rows)), separator)
+
+
+def top_of(text: str, is_header: Callable[[Sequence[str]], bool]) -> Table:
+    """The first rows of a table."""
+    try:
+        return split_table(text, is_header, SAMPLE_ROWS)
+    except InputError:
+        # The header may be sound although a quote below it is not.
+        return split_table(text.replace('"', "")[:100_000], is_header, SAMPLE_ROWS)
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
@@ -74,7 +104,22 @@ def is_numeric(cell: str) -> bool:
 def is_comment(row: Row) -> bool:
     """Whether a row is a remark. An id such as #12 may begin with the same sign."""
     first = row.cells[0]
-    return first.startswith("#") and (not first[1:2].isalnum() or width_of(row) == 1)
+    if first.startswith("//"):
+        return True
+    return first.startswith(("#", "%")) and (not first[1:2].isalnum() or width_of(row) == 1)
+
+
+def quick_rows(text: str, separator: str) -> Iterator[list[str]]:
+    """The untrimmed cells of each line that is no comment. It is quick, and serves to count."""
+    lines = (line for line in text.split("\n") if line and line[0] not in "#%/")
+    if separator == " ":
+        return map(str.split, lines)
+    return _until_fault(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+
+
+def _until_fault(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    with suppress(csv.Error):
+        yield from rows
 
 
 def _rows(text: str, separator: str) -> Iterator[Row]:

@@ -9,7 +9,15 @@ from functools import lru_cache
 
 from wsnlife.core import validation
 from wsnlife.core.errors import InputError
-from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, is_comment, width_of
+from wsnlife.formats.tables.cells import (
+    SAMPLE_ROWS,
+    Row,
+    Table,
+    Uncomputed,
+    is_comment,
+    is_numeric,
+    width_of,
+)
 from wsnlife.formats.tables.decimals import decimal_mark, plain_number
 
 Names = Mapping[str, Sequence[str]]
@@ -26,16 +34,29 @@ def plain_name(cell: str) -> str:
 def find_header(table: Table, is_header: Callable[[Sequence[str]], bool]) -> int | None:
     """The place of the header among the rows. Whatever is above it is a title."""
     top = table.rows[:SAMPLE_ROWS]
-    found = [at for at, row in enumerate(top) if is_header(row.cells)]
+    named = [at for at, row in enumerate(top) if is_header(row.cells)]
+    found = [at for at in named if not is_comment(top[at])] or [
+        at for at in named if _heads_the_data(top[at], top[at + 1 :])
+    ]
     # A title split at its spaces may name the fields too, but the header is next to the data.
     return next((at for at in found if at + 1 not in found), None)
 
 
+def _heads_the_data(comment: Row, below: Sequence[Row]) -> bool:
+    """Whether a comment is a header, as NumPy writes one, and not a remark that mentions x."""
+    first = next((row for row in below if not is_comment(row)), None)
+    if first is None or any(is_numeric(cell.strip("[]()")) for cell in comment.cells):
+        return False
+    return width_of(first) <= len(comment.cells) <= len(first.cells) + 1
+
+
 def usual_columns(header: Row, names: Names) -> dict[str, list[int]]:
     """For each field, the columns with one of its usual names, the most usual first."""
-    plain = [plain_name(cell) for cell in header.cells]
+    called: dict[str, list[int]] = {}
+    for at, cell in enumerate(header.cells):
+        called.setdefault(plain_name(cell), []).append(at)
     found = {
-        field: [at for name in usual for at, heading in enumerate(plain) if heading == name]
+        field: [at for name in usual for at in called.get(name, ())]
         for field, usual in names.items()
     }
     return {field: places for field, places in found.items() if places}
@@ -45,7 +66,7 @@ def only_column(header: Row, field: str, places: Sequence[int], advice: str = ""
     if len(places) > 1:
         first, second = (header.cells[at] for at in places[:2])
         raise InputError(
-            f"line {header.number}: both {first!r} and {second!r} could be the {field}{advice}"
+            f"{header.prefix}both {first!r} and {second!r} could be the {field}{advice}"
         )
     return places[0]
 
@@ -62,6 +83,11 @@ class Record:
     line: int
     cells: Mapping[str, str]
     mark: str
+    row_name: str = "line"
+
+    @property
+    def place(self) -> str:
+        return f"{self.row_name} {self.line}"
 
     def text(self, field: str) -> str:
         return str(self.cells.get(field, ""))
@@ -72,13 +98,13 @@ class Record:
         digits = plain_number(cell, self.mark)
         if digits is None:
             fault = f"must be a number, not {cell!r}" if cell else "is empty"
-            raise InputError(f"line {self.line}: {owner}: {field} {fault}")
+            raise InputError(f"{self.place}: {owner}: {field} {fault}")
         return digits
 
     def number(
         self, field: str, owner: str, check: Callable[[object, str], float] = validation.number
     ) -> float:
-        return check(float(self.digits(field, owner)), f"line {self.line}: {owner}: {field}")
+        return check(float(self.digits(field, owner)), f"{self.place}: {owner}: {field}")
 
 
 def records_of(
@@ -98,13 +124,20 @@ def records_of(
         {field: row.cells[at] for field, at in places.items() if at < len(row.cells)}
         for row in rows
     ]
+    if table.separator is None:
+        for cell in (cell for cells in by_field for cell in cells.values()):
+            if isinstance(cell, Uncomputed):
+                raise cell.refusal()
 
     def numbers() -> Iterator[tuple[int, str]]:
         for row, cells in zip(rows, by_field, strict=True):
             yield from ((row.number, cells[field]) for field in numeric if field in cells)
 
-    mark = decimal_mark(numbers(), table.separator, decimal)
-    return [Record(row.number, cells, mark) for row, cells in zip(rows, by_field, strict=True)]
+    mark = decimal_mark(numbers(), table, decimal)
+    return [
+        Record(row.number, cells, mark, table.row_name)
+        for row, cells in zip(rows, by_field, strict=True)
+    ]
 
 
 def _check_widths(rows: list[Row], model: Row, separator: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from wsnlife.core.errors import InputError
 from wsnlife.formats.source import warn
+from wsnlife.formats.tables.cells import Table
 
 _NAMES = {".": "point", ",": "comma"}
 _SPACERS = " '\u2019\u00a0\u2009\u202f"
@@ -23,16 +24,17 @@ _TO_PLAIN = {
 
 
 class StoredNumber(str):
-    """A cell that a workbook holds as a number, so that its spelling is not in doubt."""
+    """A cell that a file holds as a number, so that its spelling is not in doubt."""
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None, given: str | None) -> str:
+def decimal_mark(cells: Iterable[tuple[int, str]], table: Table, given: str | None) -> str:
     """The decimal mark of these cells, each with its line. 1,234 alone does not tell."""
     if given is not None:
         for mark, name in _NAMES.items():
             if given in (mark, name):
                 return mark
         raise InputError(f"--decimal must be point or comma, not {given!r}")
+    row = table.row_name
     proof: dict[str, tuple[int, str]] = {}
     doubt: dict[str, tuple[int, str]] = {}
     for line, cell in cells:
@@ -45,18 +47,18 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str | None, given:
     if len(proof) == 2:
         (first_line, first), (line, cell) = proof.values()
         raise InputError(
-            f"line {line}: {cell} has another decimal mark than {first} on line {first_line}"
+            f"{row} {line}: {cell} has another decimal mark than {first} on {row} {first_line}"
         )
     if proof:
         (mark,) = proof
         for line, cell in (found for sign, found in doubt.items() if sign != mark):
-            warn(f"line {line}: {cell} is read as {plain_number(cell, mark)}")
+            warn(f"{row} {line}: {cell} is read as {plain_number(cell, mark)}")
         return mark
     # Semicolons come from the countries where 1.234 is a whole number.
-    if unclear := doubt.get(",") or (doubt.get(".") if separator == ";" else None):
+    if unclear := doubt.get(",") or (doubt.get(".") if table.separator == ";" else None):
         line, cell = unclear
         readings = " or ".join(str(plain_number(cell, mark)) for mark in _NAMES)
-        raise InputError(f"line {line}: {cell} could be {readings}: give --decimal point or comma")
+        raise InputError(f"{row} {line}: {cell} could be {readings}: give --decimal point or comma")
     return "."
 
 

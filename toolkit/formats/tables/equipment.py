@@ -1,109 +1,136 @@
 """Gives the sensors of a table their batteries and levels, from its columns and the options."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from wsnlife.core import limits
+from wsnlife.core import units
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import Level, Sensor
-from wsnlife.core.validation import non_negative, positive
+from wsnlife.core.validation import positive
 from wsnlife.formats.source import warn
-from wsnlife.formats.tables.sites import Site
+from wsnlife.formats.tables.headings import Heading
+from wsnlife.formats.tables.sites import Site, count_in
+from wsnlife.formats.tables.supplies import SensorRows, listed, note_unused, supplies_of
 
 _EXPONENTS = {"linear": 1, "quadratic": 2}
+
+_Sector = tuple[float, float] | tuple[None, None]
+"""A direction and an angle."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
-    """What a sensor has where its own row does not say."""
+    """What a sensor has where its own row does not say. Amounts may have units."""
 
-    ranges: ArrayLike | None = None
-    powers: ArrayLike | None = None
+    ranges: Any = None
+    powers: Any = None
     energy: str | None = None
-    battery: float | None = None
+    battery: Any = None
+    voltage: Any = None
+    angle: float | None = None
+    """For the sensors that have their own direction."""
 
 
-def equipped(sites: Sequence[Site], equipment: Equipment) -> tuple[Sensor, ...]:
-    batteries, levels = _batteries(sites, equipment.battery), _levels(sites, equipment)
-    return tuple(
-        Sensor(id=site.id, x=site.x, y=site.y, battery=battery, levels=own)
-        for site, battery, own in zip(sites, batteries, levels, strict=True)
-    )
-
-
-def _batteries(sites: Sequence[Site], battery: float | None) -> list[float]:
-    if battery is None and not any("battery" in site.record.cells for site in sites):
+def equipped(
+    sites: Sequence[Site], headings: Mapping[str, Heading], equipment: Equipment, unit: str | None
+) -> tuple[tuple[Sensor, ...], units.Units]:
+    """The sensors, with their ranges in `unit`, and the units of their batteries and powers."""
+    rows = SensorRows([site.id for site in sites], [site.record for site in sites], headings)
+    if equipment.battery is None and "battery" not in headings:
         warn("there is no battery column and no --battery: every battery is 1")
-        battery = 1.0
-    own = _column(sites, "battery", None if battery is None else "--battery")
-    return [(battery or 0.0) if value is None else value for value in own]
+    supplies = supplies_of(rows, equipment.battery, equipment.powers, equipment.voltage)
+    if rows.is_filled("power") and (equipment.energy is None or supplies.units.power_unit):
+        for site in (site for site, own in zip(sites, supplies.powers, strict=True) if not own):
+            raise InputError(f"{site.record.place}: sensor {site.id}: power is empty")
+    levels = _levels(rows, _ranges(rows, equipment, unit), supplies.powers, equipment)
+    sensors = tuple(
+        Sensor(
+            id=site.id,
+            x=site.x,
+            y=site.y,
+            z=site.z,
+            battery=supplies.batteries[at],
+            levels=levels[at],
+            sleep_power=supplies.sleep_powers[at],
+            max_awake=count_in(site, "max_awake", "sensor"),
+        )
+        for at, site in enumerate(sites)
+    )
+    return sensors, supplies.units
 
 
-def _levels(sites: Sequence[Site], equipment: Equipment) -> list[tuple[Level, ...]]:
-    ranges, powers = _listed(equipment.ranges, "--ranges"), _listed(equipment.powers, "--powers")
-    if not ranges and not any("range" in site.record.cells for site in sites):
+def _ranges(rows: SensorRows, equipment: Equipment, unit: str | None) -> list[tuple[float, ...]]:
+    given = units.measured(equipment.ranges, "length", "--ranges")
+    shared = tuple(units.length(given._replace(values=listed(given)), "--ranges", unit))
+    if not shared and "range" not in rows.headings:
         raise InputError("positions need sensing ranges: give --ranges, or add a range column")
-    own_ranges = _column(sites, "range", "--ranges" if ranges else None)
-    all_ranges = [ranges if reach is None else (reach,) for reach in own_ranges]
-    own_powers: Sequence[float | None] = [None] * len(sites)
-    if any(site.record.text("power") for site in sites):
-        option = "--powers" if powers else equipment.energy and "--energy"
-        own_powers = _column(sites, "power", option)
-    exponent = _exponent(equipment, has_choice=len(ranges) > 1 and None in own_powers)
-    longest = max(map(max, set(all_ranges)))
+    own = units.length(rows.column("range", may_be_empty=bool(shared)), "range", unit)
+    if shared and None not in own:
+        note_unused("--ranges", "range")
+    return [shared if reach is None else (reach,) for reach in own]
+
+
+def _levels(
+    rows: SensorRows,
+    ranges: Sequence[tuple[float, ...]],
+    powers: Sequence[tuple[float, ...]],
+    equipment: Equipment,
+) -> list[tuple[Level, ...]]:
+    needs_model = [len(own) > 1 for own, draws in zip(ranges, powers, strict=True) if not draws]
+    exponent = _exponent(equipment, has_choice=any(needs_model))
+    if equipment.energy and not needs_model:
+        note_unused("--energy", "power")
+    longest = max(map(max, set(ranges)))
 
     @cache
-    def levels(reaches: tuple[float, ...], draws: tuple[float, ...]) -> tuple[Level, ...]:
+    def levels(
+        reaches: tuple[float, ...], draws: tuple[float, ...], sector: _Sector
+    ) -> tuple[Level, ...]:
         draws = draws or tuple((reach / longest) ** exponent for reach in reaches)
-        return tuple(Level(range=r, power=p) for r, p in zip(reaches, draws, strict=True))
+        return tuple(
+            Level(range=reach, power=power, direction=sector[0], angle=sector[1])
+            for reach, power in zip(reaches, draws, strict=True)
+        )
 
-    built = []
-    for site, reaches, power in zip(sites, all_ranges, own_powers, strict=True):
-        draws = powers if power is None else (power,)
+    for name, record, reaches, draws in zip(rows.ids, rows.records, ranges, powers, strict=True):
         if draws and len(draws) != len(reaches):
-            origin = "--powers" if power is None else "the power column"
+            origin = "the power column" if record.text("power") else "--powers"
             raise InputError(
-                f"line {site.record.line}: sensor {site.id}: each range needs one power, "
+                f"{record.place}: sensor {name}: each range needs one power, "
                 f"but it has {len(reaches)} and {origin} gives {len(draws)}"
             )
-        built.append(levels(reaches, draws))
-    return built
+    return list(map(levels, ranges, powers, _sectors(rows, equipment.angle)))
+
+
+def _sectors(rows: SensorRows, angle: float | None) -> list[_Sector]:
+    """A sensor with no direction of its own watches all round."""
+    has_angles = angle is not None or rows.is_filled("angle")
+    if not (rows.is_filled("direction") and has_angles):
+        for field, other in (("direction", "--angle"), ("angle", "a direction column")):
+            if rows.is_filled(field):
+                warn(f"the column {rows.headings[field].text!r} counts only with {other}")
+        return [(None, None)] * len(rows.ids)
+    sectors: list[_Sector] = []
+    for name, record in zip(rows.ids, rows.records, strict=True):
+        owner = f"sensor {name}"
+        if not record.text("direction") and not record.text("angle"):
+            sectors.append((None, None))
+        elif angle is None or record.text("angle"):
+            sectors.append((record.number("direction", owner), record.number("angle", owner)))
+        else:
+            sectors.append((record.number("direction", owner), positive(angle, "--angle")))
+    return sectors
 
 
 def _exponent(equipment: Equipment, has_choice: bool) -> int:
     if equipment.energy is None:
-        if has_choice and equipment.powers is None:
+        if has_choice:
             warn("there is no --energy and no --powers: power is linear in range")
-            return 1
-        return 0
+        return int(has_choice)
     if equipment.powers is not None:
         raise InputError("give --energy or --powers, not both")
     if equipment.energy not in _EXPONENTS:
         raise InputError(f"--energy must be linear or quadratic, not {equipment.energy!r}")
     return _EXPONENTS[equipment.energy]
-
-
-def _column(sites: Sequence[Site], field: str, option: str | None) -> list[float | None]:
-    """Each sensor's own value. A cell may be empty only if an option stands in for it."""
-    check = non_negative if field == "battery" else positive
-    values = [
-        site.record.number(field, f"sensor {site.id}", check)
-        if option is None or site.record.text(field)
-        else None
-        for site in sites
-    ]
-    if option and None not in values:
-        warn(f"every sensor has its own {field}: {option} applies only with --column {field}=")
-    return values
-
-
-def _listed(values: ArrayLike | None, option: str) -> tuple[float, ...]:
-    if values is None:
-        return ()
-    listed = np.array(values, dtype=object).ravel().tolist()
-    limits.check_count(len(listed), limits.MAX_LEVELS, "levels")
-    return tuple(positive(value, f"each of {option}") for value in listed)

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from wsnlife.core import limits
 from wsnlife.core.arrays import Floats
-from wsnlife.core.instance import EARTH_RADIUS, TOLERANCE
-from wsnlife.core.parts import Target
+from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE, Target
 
 _METRES_PER_DEGREE = math.radians(EARTH_RADIUS)
 

@@ -1,156 +1,130 @@
 """A 0/1 coverage matrix, with or without ids along its top and its left."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.core.validation import non_negative
 from wsnlife.formats.benchmarks.incidence import numbered, single_level_instance
-from wsnlife.formats.benchmarks.words import is_number
 from wsnlife.formats.source import warn
-from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, is_comment, is_numeric, width_of
-from wsnlife.formats.tables.columns import Record, plain_name
-from wsnlife.formats.tables.decimals import decimal_mark
-
-_BITS = {"0": False, "1": True, "0.0": False, "1.0": True, "false": False, "true": True}
-_ROW_KINDS = {
-    **dict.fromkeys(("sensor", "sensors", "sensorid", "sensortarget", "node"), "sensor"),
-    **dict.fromkeys(("target", "targets", "targetid", "targetsensor", "zone"), "target"),
-}
-_CORNERS = {"", "id", "name", *_ROW_KINDS}
-
-
-class _Parts(NamedTuple):
-    header: Row | None
-    """Lined up with the rows."""
-    rows: list[Row]
-    has_labels: bool
-
-
-def is_matrix_header(cells: Sequence[str]) -> bool:
-    return len(cells) > 1 and (cells[0] == "" or plain_name(cells[0]) in _CORNERS - {""})
+from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, Uncomputed, width_of
+from wsnlife.formats.tables.columns import only_column, plain_name, records_of, usual_columns
+from wsnlife.formats.tables.headings import NAMES, heading_of, other_columns
+from wsnlife.formats.tables.matrix_parts import ROW_KINDS, bit, cell_bit, is_matrix_header, parts_of
+from wsnlife.formats.tables.supplies import SUPPLIES, SensorRows
+from wsnlife.formats.tables.totals import without_totals
 
 
 def looks_like_matrix(table: Table) -> bool:
-    header, rows, has_labels = _parts(Table(table.rows[:SAMPLE_ROWS], table.separator))
-    skipped = _battery_column(header)
+    header, rows, label_at, notes = parts_of(table._replace(rows=table.rows[:SAMPLE_ROWS]))
+    skipped = {
+        label_at,
+        *notes,
+        *(at for found in _supply_columns(header, rows).values() for at in found),
+    }
+    # Marks such as x count only under a header, which says that the column holds something.
+    bit_of = cell_bit if header and label_at is not None and table.separator != " " else bit
     bits = [
         [
-            _bit(cell) is not None
+            bit_of(cell) is not None
             for at, cell in enumerate(row.cells[:SAMPLE_ROWS])
-            if cell and at >= has_labels and at != skipped
+            if cell and at not in skipped
         ]
         for row in rows
     ]
+    corner = plain_name(header.cells[label_at or 0]) if header else ""
+    if header and notes and width_of(header) - len(skipped) < 2 and corner not in ROW_KINDS:
+        return False
     # A few wrong cells are better reported as such than as an unknown format.
     share = 0.5 if header and is_matrix_header(header.cells) else 0.8
-    return any(map(any, bits[:2])) and sum(map(sum, bits)) >= share * sum(map(len, bits))
+    filled = [row for row in bits if row]
+    return any(map(any, filled[:2])) and sum(map(sum, bits)) >= share * sum(map(len, bits))
 
 
 def parse_matrix(
-    table: Table, name: str, row_kind: str | None, battery: float | None, decimal: str | None
-) -> Instance:
-    """`row_kind` is "sensor" or "target"; None leaves it to the top left cell."""
-    header, rows, has_labels = _parts(table)
+    table: Table, name: str, row_kind: str | None, decimal: str | None
+) -> tuple[Instance, SensorRows | None]:
+    """The coverage with batteries and powers of 1, and any columns that give others.
+
+    `row_kind` is "sensor" or "target"; None leaves it to the top left cell.
+    """
+    header, rows, label_at, notes = parts_of(table)
     if not rows:
         raise InputError("there is no row of 0 and 1 in it")
+    if header and notes:
+        shown = ", ".join(repr(header.cells[at]) for at in notes)
+        warn(f"left out as notes or totals: the column {shown}")
+    if label_at is not None:
+        rows = without_totals(table._replace(rows=rows), 0, label_at).rows
     model = header or rows[0]
-    width, battery_at = width_of(model), _battery_column(header)
-    places = [at for at in range(has_labels, width) if at != battery_at]
-    row_kind = row_kind or _row_kind(header, rows, has_labels, len(places))
-    by_sensor = row_kind == "sensor"
-    column_kind = "target" if by_sensor else "sensor"
-    limits.check_count(len(rows), limits.MAX_SENSORS, f"{row_kind}s")
-    limits.check_count(len(places), limits.MAX_TARGETS, f"{column_kind}s")
-    row_ids, column_ids = numbered(row_kind, len(rows)), numbered(column_kind, len(places))
-    if has_labels:
-        row_ids = _ids([(row.number, row.cells[0]) for row in rows], row_kind)
-    if header:
-        column_ids = _ids([(header.number, header.cells[at]) for at in places], column_kind)
-    ones = _ones(rows, model, places)
-    if by_sensor:
-        batteries = _batteries(table, rows, row_ids, battery_at, battery, decimal)
+    width = width_of(model) if header or table.separator == " " else _bare_width(rows)
+    supplies = {f: only_column(model, f, at) for f, at in _supply_columns(header, rows).items()}
+    places = sorted(set(range(width)) - {label_at, *notes, *supplies.values()})
+    limits.check_count(max(len(rows), len(places)), limits.MAX_SENSORS, "rows or columns")
+    ones = _ones(rows, model.number, width, places)
+    labels = [] if label_at is None else [(row.number, row.cells[label_at]) for row in rows]
+    names = [(header.number, header.cells[at]) for at in places] if header else []
+    corner = plain_name(header.cells[label_at]) if header and label_at is not None else ""
+    row_kind = (
+        row_kind or ROW_KINDS.get(corner) or ("sensor" if supplies else _by_initials(labels, names))
+    )
+    if row_kind is None:
+        row_kind = "sensor"
+        warn(
+            f"its {len(rows)} rows are read as sensors and its {len(places)} columns as targets; "
+            "--format matrix confirms this, and --format matrix-by-target turns it round"
+        )
+    column_kind = "target" if row_kind == "sensor" else "sensor"
+    row_ids = _ids(labels, row_kind) or numbered(row_kind, len(rows))
+    column_ids = _ids(names, column_kind) or numbered(column_kind, len(places))
+    if row_kind == "sensor":
         watched = [[column_ids[at] for at in row] for row in ones]
-        return single_level_instance(name, row_ids, batteries, watched, column_ids)
-    if battery_at is not None:
-        raise InputError(f"line {model.number}: a battery column needs a row for each sensor")
+        instance = single_level_instance(name, row_ids, [1.0] * len(rows), watched, column_ids)
+        if not supplies:
+            return instance, None
+        records = records_of(table._replace(rows=[model, *rows]), 0, supplies, SUPPLIES, decimal)
+        headings = {field: heading_of(field, model.cells[at]) for field, at in supplies.items()}
+        return instance, SensorRows(row_ids, records, headings)
+    for field in supplies:
+        raise InputError(f"{model.prefix}a {field} column needs a row for each sensor")
     watched = [[] for _ in column_ids]
     for target, row in zip(row_ids, ones, strict=True):
         for at in row:
             watched[at].append(target)
-    batteries = [1.0 if battery is None else battery] * len(column_ids)
-    return single_level_instance(name, column_ids, batteries, watched, row_ids)
+    return single_level_instance(name, column_ids, [1.0] * len(places), watched, row_ids), None
 
 
-def _bit(cell: str) -> bool | None:
-    known = _BITS.get(cell)
-    if known is not None:
-        return known
-    if is_number(digits := cell.replace(",", ".")):
-        return {0.0: False, 1.0: True}.get(float(digits)) if cell[-4:-3] != "," else None
-    return _BITS.get(cell.lower())
+def _bare_width(rows: list[Row]) -> int:
+    """With no header, the first row sets the width, unless it ends in blanks."""
+    widest = max(map(width_of, rows))
+    return widest if len(rows[0].cells) >= widest else width_of(rows[0])
 
 
-def _is_data(row: Row) -> bool:
-    cells = row.cells[: min(width_of(row), SAMPLE_ROWS)]
-    if is_matrix_header(cells):
-        return False
-    values = cells[1:] or cells
-    has_bit = any(_bit(cell) is not None for cell in values)
-    numbers = sum(is_numeric(cell) or _bit(cell) is not None for cell in values)
-    return all(map(is_numeric, cells)) or (has_bit and 2 * numbers >= len(values))
+def _supply_columns(header: Row | None, rows: list[Row]) -> dict[str, list[int]]:
+    """The columns of batteries and powers. One of 0 and 1 called "power" is a target."""
+    if header is None:
+        return {}
+
+    def is_supply(at: int) -> bool:
+        bits = {cell_bit(row.cells[at]) for row in rows[:SAMPLE_ROWS] if at < len(row.cells)}
+        return plain_name(header.cells[at]) == "battery" or None in bits or False not in bits
+
+    named = other_columns(header) | usual_columns(header, NAMES)
+    found = {field: list(filter(is_supply, named.get(field, ()))) for field in SUPPLIES}
+    return {field: places for field, places in found.items() if places}
 
 
-def _parts(table: Table) -> _Parts:
-    rows = [row for row in table.rows if not is_comment(row)]
-    start = next((at for at, row in enumerate(rows[:SAMPLE_ROWS]) if _is_data(row)), None)
-    if start is None:
-        return _Parts(None, [], False)
-    first, width = rows[start], width_of(rows[start])
-    has_labels = not is_numeric(first.cells[0]) and _bit(first.cells[0]) is None
-    for at in reversed(range(start)):
-        if rows[at].cells[0] and is_matrix_header(rows[at].cells) and width_of(rows[at]) == width:
-            return _Parts(rows[at], rows[at + 1 :], True)
-    above = rows[start - 1] if start else None
-    if above is None or (width_of(above) == 1 and width > 1 + has_labels):
-        return _Parts(None, rows[start:], has_labels)
-    if is_matrix_header(above.cells) and width_of(above) >= width:
-        return _Parts(above, rows[start:], True)
-    if has_labels and width_of(above) == width - 1:
-        above = Row(above.number, ["", *above.cells])
-    is_title = table.separator == " " and width_of(above) != width
-    return _Parts(None if is_title else above, rows[start:], has_labels)
-
-
-def _battery_column(header: Row | None) -> int | None:
-    headings = [plain_name(cell) for cell in header.cells] if header else []
-    return headings.index("battery") if "battery" in headings else None
-
-
-def _row_kind(header: Row | None, rows: list[Row], has_labels: bool, column_count: int) -> str:
-    if header and has_labels and plain_name(header.cells[0]) in _ROW_KINDS:
-        return _ROW_KINDS[plain_name(header.cells[0])]
-    if _battery_column(header) is not None:
+def _by_initials(labels: list[tuple[int, str]], names: list[tuple[int, str]]) -> str | None:
+    """What the rows are, if the ids on one side begin with s and those on the other with t."""
+    down, across = ({name[:1].lower() for _, name in side if name} for side in (labels, names))
+    if (down, across) == ({"s"}, {"t"}):
         return "sensor"
-    if header and has_labels:
-        initials = (
-            {row.cells[0][:1].lower() for row in rows},
-            {cell[:1].lower() for cell in header.cells[1:] if cell},
-        )
-        if initials in (({"s"}, {"t"}), ({"t"}, {"s"})):
-            return "sensor" if initials[0] == {"s"} else "target"
-    warn(
-        f"its {len(rows)} rows are read as sensors and its {column_count} columns as targets; "
-        "--format matrix confirms this, and --format matrix-by-target turns it round"
-    )
-    return "sensor"
+    return "target" if (down, across) == ({"t"}, {"s"}) else None
 
 
 def _ids(labels: list[tuple[int, str]], kind: str) -> list[str]:
     seen: dict[str, None] = {}
     for line, label in labels:
+        if isinstance(label, Uncomputed):
+            raise label.refusal()
         if not label or label in seen:
             fault = f"{kind} {label}: id is used twice" if label else f"a {kind}'s id is empty"
             raise InputError(f"line {line}: {fault}")
@@ -158,42 +132,22 @@ def _ids(labels: list[tuple[int, str]], kind: str) -> list[str]:
     return list(seen)
 
 
-def _ones(rows: list[Row], model: Row, places: list[int]) -> list[list[int]]:
+def _ones(rows: list[Row], model_line: int, width: int, places: list[int]) -> list[list[int]]:
     """For each row, the columns that hold a 1."""
-    ones, pair_count, width = [], 0, width_of(model)
+    ones, pair_count = [], 0
     for row in rows:
         if len(row.cells) < width or width_of(row) > width:
             raise InputError(
-                f"line {row.number}: line {model.number} has {width} cells, "
-                f"and this one {width_of(row)}"
+                f"{row.prefix}line {model_line} has {width} cells, and this one {width_of(row)}"
             )
-        bits = [_bit(row.cells[at]) for at in places]
+        bits = [cell_bit(row.cells[at]) for at in places]
         if None in bits:
             at = places[bits.index(None)]
-            raise InputError(
-                f"line {row.number}: column {at + 1} must be 0 or 1, not {row.cells[at]!r}"
-            )
-        ones.append([at for at, bit in enumerate(bits) if bit])
+            cell = row.cells[at]
+            if isinstance(cell, Uncomputed):
+                raise cell.refusal()
+            raise InputError(f"{row.prefix}column {at + 1} must be 0 or 1, not {cell!r}")
+        ones.append([at for at, is_one in enumerate(bits) if is_one])
         pair_count += len(ones[-1])
         limits.check_count(pair_count, limits.MAX_COVERAGE_PAIRS, "or more coverage pairs")
     return ones
-
-
-def _batteries(
-    table: Table,
-    rows: list[Row],
-    ids: list[str],
-    place: int | None,
-    battery: float | None,
-    decimal: str | None,
-) -> list[float]:
-    if place is None:
-        return [1.0 if battery is None else battery] * len(rows)
-    if battery is not None:
-        raise InputError("the matrix has a battery column: leave out --battery")
-    cells = [(row.number, row.cells[place]) for row in rows]
-    mark = decimal_mark(cells, table.separator, decimal)
-    return [
-        Record(line, {"battery": cell}, mark).number("battery", f"sensor {name}", non_negative)
-        for (line, cell), name in zip(cells, ids, strict=True)
-    ]

@@ -1,13 +1,13 @@
 """Which columns of a table of positions hold the id, the coordinates and the rest."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import is_whole
 from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, is_comment, is_numeric, width_of
 from wsnlife.formats.tables.columns import (
-    Names,
     Record,
     find_header,
     misspelling,
@@ -16,42 +16,56 @@ from wsnlife.formats.tables.columns import (
     records_of,
     usual_columns,
 )
+from wsnlife.formats.tables.headings import (
+    NAMES,
+    OTHER_NAMES,
+    Heading,
+    heading_of,
+    other_columns,
+    resembled,
+)
+from wsnlife.formats.tables.totals import without_totals
 
-_THINGS = ("sensor", "node", "mote", "target", "device", "station", "site", "point")
+COORDINATES = ("plane", "lat-lon", "lon-lat")
+"""What columns that are taken for x and y may hold."""
 
-
-def _axis(letter: str, *others: str) -> list[str]:
-    words = ("", "coord", "coordinate", "pos", "position", "loc", "location", "point")
-    joined = [name for word in words for name in (letter + word, word + letter)]
-    return list(dict.fromkeys([*joined, f"{letter}m", *others]))
-
-
-NAMES: Names = {
-    "id": [*(t + end for end in ("id", "name") for t in ("", *_THINGS)), "label", *_THINGS],
-    "kind": ["kind", "type", "role", "nodekind", "nodetype", "category"],
-    "x": _axis("x", "easting", "east"),
-    "y": _axis("y", "northing", "north"),
-    "latitude": ["latitude", "lat", "latdeg", "latitudedeg", "gpslat"],
-    "longitude": ["longitude", "lon", "lng", "long", "londeg", "longitudedeg", "gpslon"],
-    "battery": ["battery", "batterycapacity", "capacity", "energy", "initialenergy"],
-    "range": ["range", "sensingrange", "radius", "sensingradius", "rangem", "radiusm"],
-    "power": ["power", "powerdraw", "consumption"],
-    "demand": ["demand"],
-}
 _PLANE, _GLOBE = ("x", "y"), ("longitude", "latitude")
 _QUANTITIES = ("battery", "range", "power", "demand")
+_NUMERIC = tuple(field for field in NAMES if field not in ("id", "kind"))
+
+
+class Contents(NamedTuple):
+    """The rows of a table of positions, by field."""
+
+    records: list[Record]
+    headings: Mapping[str, Heading]
+    """For each field that has a column."""
+    may_be_degrees: bool
+    """Nothing says whether x and y are on a plane."""
+
+    @property
+    def geographic(self) -> bool:
+        return "latitude" in self.headings
 
 
 class Layout:
     """Reads tables by their usual column names, and by the user's `chosen` names or numbers."""
 
-    def __init__(self, chosen: Mapping[str, str | int] | None, decimal: str | None = None) -> None:
+    def __init__(
+        self,
+        chosen: Mapping[str, str | int] | None,
+        decimal: str | None = None,
+        coordinates: str | None = None,
+    ) -> None:
         short = {"lat": "latitude", "lon": "longitude"}
         self._chosen = {short.get(f, f): str(name).strip() for f, name in (chosen or {}).items()}
         self._decimal = decimal
+        self._coordinates = coordinates
         self._unused = {field for field, name in self._chosen.items() if name}
         for field in self._chosen.keys() - NAMES.keys():
             raise InputError(f"--column: there is no field {field!r}, only {', '.join(NAMES)}")
+        if coordinates not in (None, *COORDINATES):
+            raise InputError(f"--coordinates takes {', '.join(COORDINATES)}, not {coordinates!r}")
 
     def is_header(self, cells: Sequence[str]) -> bool:
         plain = {plain_name(cell) for cell in cells[:1000]}
@@ -59,32 +73,56 @@ class Layout:
         def is_named(field: str) -> bool:
             chosen = self._chosen.get(field, "")
             is_chosen = chosen != "" and not chosen.isdecimal() and plain_name(chosen) in plain
-            return is_chosen or not plain.isdisjoint(NAMES[field])
+            return is_chosen or not plain.isdisjoint((*NAMES[field], *OTHER_NAMES[field]))
 
         return all(map(is_named, _PLANE)) or all(map(is_named, _GLOBE))
 
-    def records(self, table: Table) -> tuple[list[Record], bool]:
-        """The rows of data, and whether they are on the globe."""
+    def contents(self, table: Table) -> Contents:
         header_at = find_header(table, self.is_header)
         if header_at is None:
             table, places = self._without_header(table)
+            headings = {field: Heading("", None) for field in places}
         else:
             table = _without_hash(table, header_at)
-            places = self._places(table.rows[header_at])
-        numeric = (*_PLANE, *_GLOBE, *_QUANTITIES)
-        return records_of(table, header_at, places, numeric, self._decimal), "latitude" in places
+            header = table.rows[header_at]
+            places = self._places(header, table.rows[header_at + 1 : header_at + SAMPLE_ROWS])
+            headings = {field: heading_of(field, header.cells[at]) for field, at in places.items()}
+        coordinates = self._coordinates or table.coordinates
+        if "latitude" in places and self._coordinates == "plane":
+            raise InputError("--coordinates plane does not apply to latitude and longitude")
+        if "x" in places and coordinates in ("lat-lon", "lon-lat"):
+            order = _GLOBE if coordinates == "lon-lat" else _GLOBE[::-1]
+            for axis, field in zip(_PLANE, order, strict=True):
+                places[field], headings[field] = places.pop(axis), headings.pop(axis)
+        first = 0 if header_at is None else header_at + 1
+        table = without_totals(table, first, places.get("id", 0))
+        _note_marked_rows(table.rows[first:])
+        records = records_of(table, header_at, places, _NUMERIC, self._decimal)
+        is_open = coordinates is None and "x" in headings and headings["x"].unit is None
+        return Contents(records, headings, is_open)
+
+    def kind_column(self, header: Row) -> int | None:
+        """The place of the column that tells sensors from targets, if there is one."""
+        if "kind" in self._chosen:
+            return self._chosen_places(header.cells).get("kind")
+        return next(iter(usual_columns(header, NAMES).get("kind", ())), None)
 
     def check_all_found(self) -> None:
         """A chosen name need not be in both files, but it must be in one."""
         for field in sorted(self._unused):
             raise InputError(f"--column {field}: there is no column {self._chosen[field]!r}")
 
-    def _places(self, header: Row) -> dict[str, int]:
+    def _places(self, header: Row, sample: Sequence[Row]) -> dict[str, int]:
         places = self._chosen_places(header.cells)
         dropped = {field for field, name in self._chosen.items() if not name}
+        numeric = {at for row in sample for at, cell in enumerate(row.cells) if is_numeric(cell)}
+        others = {
+            field: [at for at in found if at in numeric or field in _GLOBE]
+            for field, found in other_columns(header).items()
+        }
         usual = {
             field: free
-            for field, found in usual_columns(header, NAMES).items()
+            for field, found in (others | usual_columns(header, NAMES)).items()
             if field not in places and field not in dropped
             if (free := [at for at in found if at not in places.values()])
         }
@@ -94,13 +132,19 @@ class Layout:
                 # A table may well have both an id and a name, and either will do.
                 rivals = found[:1] if field == "id" else found
                 places[field] = only_column(header, field, rivals, f": give --column {field}=NAME")
-        missing = [field for field in _QUANTITIES if field not in places and field not in dropped]
+        missing = [field for field in NAMES if field not in places and field not in dropped]
         for at, heading in enumerate(header.cells):
-            if at not in places.values() and (meant := misspelling(heading, missing)):
-                raise InputError(
-                    f"line {header.number}: is {heading!r} the {meant}? Give --column "
+            if at in places.values():
+                continue
+            slip = misspelling(heading, [field for field in _QUANTITIES if field in missing])
+            if meant := slip or (at in numeric and resembled(heading, missing)):
+                question = (
+                    f"{header.prefix}is {heading!r} the {meant}? Give --column "
                     f"'{meant}={heading}' if so, or --column {meant}= if not"
                 )
+                if slip:
+                    raise InputError(question)
+                warn(f"{question}. It is left out")
         return places
 
     def _chosen_places(self, headings: Sequence[str]) -> dict[str, int]:
@@ -129,16 +173,16 @@ class Layout:
         for axes in (_PLANE, _GLOBE):
             if all(field in places for field in axes):
                 has_headings = not any(is_numeric(first.cells[places[field]]) for field in axes)
-                return Table(rows[has_headings:], table.separator), places
+                return table._replace(rows=rows[has_headings:]), places
         if places or not is_bare_positions(table):
             shown = ", ".join(first.cells[:12])
             raise InputError(
-                f"line {first.number}: no columns are called x and y, or latitude and longitude, "
+                f"{first.prefix}no columns are called x and y, or latitude and longitude, "
                 f"among {shown}: name or number them, as in --column x=NAME --column y=3"
             )
         fields = ("id", "x", "y")[-width:]
         warn(f"there is no header: the columns are read as {', '.join(fields)}")
-        return Table(rows, table.separator), {field: at for at, field in enumerate(fields)}
+        return table._replace(rows=rows), {field: at for at, field in enumerate(fields)}
 
 
 def is_bare_positions(table: Table) -> bool:
@@ -168,12 +212,16 @@ def _below_title(table: Table) -> list[Row]:
 def _without_hash(table: Table, header_at: int) -> Table:
     """NumPy and gnuplot write a header as a comment, and its # is not a column."""
     number, cells = table.rows[header_at]
-    below = table.rows[header_at + 1 : header_at + 2]
-    if table.separator != " " or cells[0] != "#" or (below and len(below[0].cells) == len(cells)):
+    below = [row for row in table.rows[header_at + 1 : SAMPLE_ROWS + 1] if not is_comment(row)]
+    if (
+        table.separator != " "
+        or cells[0] not in ("#", "%", "//")
+        or (below and len(below[0].cells) == len(cells))
+    ):
         return table
     rows = table.rows.copy()
     rows[header_at] = Row(number, cells[1:])
-    return Table(rows, table.separator)
+    return table._replace(rows=rows)
 
 
 def _axes(header: Row, chosen: Mapping[str, int], usual: Mapping[str, object]) -> tuple[str, str]:
@@ -181,7 +229,16 @@ def _axes(header: Row, chosen: Mapping[str, int], usual: Mapping[str, object]) -
     wanted = [axes for axes in (_PLANE, _GLOBE) if any(field in chosen for field in axes)] or whole
     if len(wanted) != 1 or wanted[0] not in whole:
         raise InputError(
-            f"line {header.number}: positions need either x and y or latitude and longitude: "
+            f"{header.prefix}positions need either x and y or latitude and longitude: "
             "choose with --column x=NAME --column y=NAME, or --column latitude=NAME and longitude"
         )
     return wanted[0]
+
+
+def _note_marked_rows(rows: Sequence[Row]) -> None:
+    """#12 may be an id, or a row that was commented out."""
+    data = [row for row in rows if not is_comment(row)]
+    marked = [row for row in data if row.cells[0].startswith(("#", "%"))]
+    if 0 < len(marked) < len(data):
+        first = marked[0]
+        warn(f"{first.prefix}{first.cells[0]} is read as data; a comment starts with '# '")

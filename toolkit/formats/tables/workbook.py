@@ -1,62 +1,66 @@
 """Reads the sheets of an xlsx workbook as tables."""
 
 import io
-import warnings
+import re
 from collections.abc import Iterator
 from typing import Any
+from zipfile import ZipFile
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
-from wsnlife.formats.tables.cells import Row, Table, filled_rows
+from wsnlife.formats.source import refusing_damage
+from wsnlife.formats.tables.cells import Row, Table, Uncomputed, filled_rows
 from wsnlife.formats.tables.decimals import StoredNumber
 
 _SHEET_ROWS = 1 << 20
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
 def parse_workbook(data: bytes) -> dict[str, Table]:
     """The visible sheets that hold something, by name."""
     import openpyxl
 
-    try:
-        _check_archive(data)
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it drops, and only values are read.
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            sheets = {sheet.title: Table(filled_rows(_rows(sheet)), None) for sheet in visible}
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        # Damage surfaces from the zip, the XML and openpyxl's own checks, with no common base.
-        raise InputError(f"the workbook is damaged or cut off ({error})") from error
+    with refusing_damage("workbook"):
+        archive = ZipFile(io.BytesIO(data))
+        parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        has_formulas = any(_FORMULA.search(archive.read(name)) for name in parts)
+        # Programs that cannot calculate store 0 for each formula, and ask for a calculation.
+        doubts_zero = has_formulas and _NEVER_CALCULATED.search(archive.read("xl/workbook.xml"))
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        typed = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
+        sheets = {}
+        for sheet in book.worksheets:
+            if sheet.sheet_state == "visible":
+                rows = _rows(sheet, typed[sheet.title] if typed else None, bool(doubts_zero))
+                sheets[sheet.title] = Table(filled_rows(rows), None)
     if not any(table.rows for table in sheets.values()):
         raise InputError("the workbook is empty")
     return {name: table for name, table in sheets.items() if table.rows}
 
 
-def _check_archive(data: bytes) -> None:
-    import zipfile
-
-    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
-    if not any(member.filename.startswith("xl/") for member in members):
-        raise InputError("this is a zip archive but no xlsx workbook: unpack it, or save as .xlsx")
-    unpacked = sum(member.file_size for member in members)
-    limits.check_count(unpacked, limits.MAX_FILE_BYTES, "unpacked bytes")
-
-
-def _rows(sheet: Any) -> Iterator[Row]:
-    # The size that a sheet declares may be wrong either way.
-    sheet.reset_dimensions()
-    for number, stored in enumerate(sheet.iter_rows(), start=1):
+def _rows(sheet: Any, as_typed: Any, doubts_zero: bool) -> Iterator[Row]:
+    """`as_typed` is the same sheet with formulas in place of their values, if it has any."""
+    typed_rows = _stored_rows(as_typed) if as_typed else None
+    for number, stored in enumerate(_stored_rows(sheet), start=1):
         limits.check_count(number, _SHEET_ROWS, "or more rows")
         cells = [_text(cell) for cell in stored]
+        for at, typed in enumerate(next(typed_rows) if typed_rows else ()):
+            value, is_number = stored[at].value, stored[at].data_type == "n"
+            if (
+                typed.data_type == "f"
+                and is_number
+                and (value is None or (doubts_zero and not value))
+            ):
+                cells[at] = Uncomputed(f"the formula in cell {typed.coordinate}")
         if any(cells):
             yield Row(number, cells)
+
+
+def _stored_rows(sheet: Any) -> Iterator[Any]:
+    # The size that a sheet declares may be wrong either way.
+    sheet.reset_dimensions()
+    yield from sheet.iter_rows()
 
 
 def _text(cell: Any) -> str:

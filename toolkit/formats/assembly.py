@@ -1,0 +1,105 @@
+"""Puts an instance together: what its file holds, then the conditions, then the shapes."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from wsnlife.core import units
+from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
+from wsnlife.formats.bases import note_distant_bases
+from wsnlife.formats.document import Document
+from wsnlife.formats.maps.area import area_of, is_area
+from wsnlife.formats.maps.cooja import note_unused_radio
+from wsnlife.formats.parsing import Parsed, parse_instance
+from wsnlife.formats.request import Request
+from wsnlife.formats.source import warn
+
+
+def assembled(
+    document: Document, format: str | None, request: Request, conditions: Mapping[str, Any]
+) -> Instance:
+    free_ranges = _free_ranges(request)
+    plain = request
+    if document.format in ("wsnlife", "neo"):
+        # These have their own targets and levels, which only a shape replaces.
+        if is_area(request.targets):
+            plain = replace(plain, targets=None)
+        if free_ranges:
+            plain = replace(plain, ranges=None, energy=None)
+    elif free_ranges:
+        columns = {**(request.columns or {}), "range": ""}
+        plain = replace(plain, ranges=[free_ranges[1]], columns=columns)
+    parsed = parse_instance(document, format, plain)
+    if parsed.format == "cooja" and request.radio_range is None:
+        note_unused_radio(document.text)
+    instance = _with_conditions(parsed, request, conditions)
+    note_distant_bases(instance)
+    instance = _with_shapes(instance, parsed, request, free_ranges)
+    # A copy, since `replace` would validate the whole instance again.
+    instance = copy.copy(instance)
+    vars(instance)["source_format"] = parsed.format
+    return instance
+
+
+def _with_conditions(parsed: Parsed, request: Request, conditions: Mapping[str, Any]) -> Instance:
+    instance, survey, reach = parsed.instance, parsed.survey, request.radio_range
+    given = {name: value for name, value in conditions.items() if value is not None}
+    if survey and survey.bases and reach is None:
+        warn(f"{survey.bases[0].record.place}: the base counts only with --radio-range")
+    elif survey and survey.bases and given.keys().isdisjoint(("base", "bases")):
+        given["bases"] = [(s.x, s.y) if s.z is None else (s.x, s.y, s.z) for s in survey.bases]
+    if "max_watch" in given and all(target.critical is False for target in instance.targets):
+        warn("--max-watch applies to the critical points, and there are none")
+    reach = units.length(reach, "--radio-range", _unit(parsed))
+    return instance.with_conditions(radio_range=reach, voltage=request.voltage, **given)
+
+
+def _with_shapes(
+    instance: Instance, parsed: Parsed, request: Request, free_ranges: list[str] | None
+) -> Instance:
+    has_area, angle = is_area(request.targets), request.angle
+    if parsed.survey and any(level.angle for s in instance.sensors for level in s.levels):
+        angle = None  # The table gave the directions, and the levels have the angle already.
+    asked = (angle, request.directions, free_ranges)
+    if not has_area and not request.drop_unreachable and asked == (None, None, None):
+        return instance
+    from wsnlife.shapes import with_shapes
+
+    if free_ranges and parsed.survey and "power" in parsed.survey.headings:
+        raise InputError("free ranges set the powers: give --column power= to ignore the table's")
+    ends = [units.length(end, "--ranges", _unit(parsed)) for end in free_ranges or ()]
+    area = None
+    if has_area:
+        if any(sensor.z for sensor in instance.sensors):
+            warn("the sensors have heights, and the area lies at 0")
+        area = area_of(request.targets, instance.geographic, request.layout(), request.encoding)
+    return with_shapes(
+        instance,
+        area=area,
+        angle=angle,
+        directions=request.directions,
+        free_ranges=(ends[0], ends[1]) if ends else None,
+        energy=request.energy,
+        drop_unreachable=request.drop_unreachable,
+    )
+
+
+def _free_ranges(request: Request) -> list[str] | None:
+    """The MIN and MAX of "any:MIN:MAX", still as text."""
+    if not isinstance(request.ranges, str) or not request.ranges.lower().startswith("any"):
+        return None
+    word, *ends = request.ranges.split(":")
+    if word.lower() != "any" or len(ends) != 2:
+        raise InputError(f"--ranges takes any:MIN:MAX, such as any:5:40, not {request.ranges!r}")
+    if request.powers is not None:
+        raise InputError("--ranges any:MIN:MAX takes --energy, and not --powers")
+    return ends
+
+
+def _unit(parsed: Parsed) -> str | None:
+    """Of the coordinates."""
+    if parsed.survey:
+        return parsed.survey.unit
+    return "m" if parsed.instance.geographic else None

@@ -1,0 +1,1 @@
+"""Graphs, in which each node is a sensor and a target."""

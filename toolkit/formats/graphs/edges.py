@@ -1,0 +1,156 @@
+"""Graphs as lines of text: edge lists, DIMACS (with its PACE variant) and Matrix Market."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from wsnlife.core import limits
+from wsnlife.core.errors import InputError
+from wsnlife.formats.benchmarks.words import (
+    Line,
+    check_line_count,
+    declared_count,
+    is_number,
+    is_whole,
+    lines_of,
+    whole_number,
+)
+from wsnlife.formats.source import warn
+from wsnlife.formats.tables.cells import SAMPLE_ROWS, is_comment, split_table, width_of
+from wsnlife.formats.tables.columns import plain_name
+
+_HEADERS = {
+    ("source", "target"),
+    ("source", "destination"),
+    ("src", "dst"),
+    ("from", "to"),
+    ("node1", "node2"),
+    ("id1", "id2"),
+    ("nodea", "nodeb"),
+    ("fromnodeid", "tonodeid"),
+}
+_NOT_GRAPHS = ("cnf", "wcnf", "hs")
+
+
+class Edges(NamedTuple):
+    nodes: list[str]
+    pairs: list[tuple[str, str]]
+
+
+def has_edge_header(text: str) -> bool:
+    return any(_is_header(line.words) for line in _top(text)[:2])
+
+
+def looks_like_edge_list(text: str) -> bool:
+    """Whether the lines are pairs, perhaps with a weight, in which some name comes again."""
+    top = [line.words for line in _top(text)]
+    if not top or {len(words) for words in top} not in ({2}, {3}):
+        return False
+    if not all(len(words) == 2 or is_number(words[2]) for words in top):
+        return False
+    if any(is_number(word) and not is_whole(word) for words in top for word in words[:2]):
+        return False
+    firsts = [words[0] for words in top if words[0] != words[1]]
+    # Target lists name each target once, and no sensor like a target.
+    return len(set(firsts)) < len(firsts) or not set(firsts).isdisjoint(w[1] for w in top)
+
+
+def parse_edge_list(text: str) -> Edges:
+    check_line_count(text, limits.MAX_LINKS, "edges")
+    lines = list(_edge_lines(text, None))
+    header_at = next((at for at, line in enumerate(lines[:2]) if _is_header(line.words)), -1)
+    lines = _without_counts(lines[header_at + 1 :])
+    if not lines:
+        raise InputError("there are no edges in it")
+    for number, words in lines:
+        if not all(words[:2]):
+            raise InputError(f"line {number}: an edge needs two nodes")
+        is_weighted = len(words) == len(lines[0].words) == 3 and is_number(words[2])
+        if len(words) > 2 and header_at < 0 and not is_weighted:
+            raise InputError(f"line {number}: an edge is two nodes, and perhaps a weight")
+    if any(len(words) > 2 for _, words in lines):
+        warn("only the first two columns count: the weights of edges are left out")
+    for number, (name, *_) in [line for line in lines if len(line.words) == 1][:1]:
+        warn(f"line {number}: {name} stands alone, and is read as a node with no edge")
+    nodes = list(dict.fromkeys(word for _, words in lines for word in words[:2]))
+    return Edges(nodes, [(words[0], words[1]) for _, words in lines if len(words) > 1])
+
+
+def parse_counted(text: str) -> Edges:
+    """A graph whose first line counts its nodes and edges."""
+    lines = (line for line in lines_of(text) if not re.match(r"%|[cC](\W|$)", line.words[0]))
+    node_count, edge_count = _counts(text, next(lines, None))
+    is_matrix = _is_matrix_market(text)
+    pairs, has_weights = [], False
+    for number, words in lines:
+        mark = words[0].lower()
+        if mark in ("n", "v"):
+            has_weights = True
+            continue
+        ends = words[1:] if mark in ("e", "a") else words
+        if len(ends) not in (2, 3):
+            raise InputError(f"line {number}: an edge must be e NODE NODE")
+        first, second = (whole_number(word, number, "a node") for word in ends[:2])
+        if not (1 <= first <= node_count and 1 <= second <= node_count):
+            raise InputError(f"line {number}: the nodes are numbered from 1 to {node_count:,}")
+        has_weights |= len(ends) > 2
+        pairs.append((str(first), str(second)))
+    # Some files list each edge both ways, and some count it both ways.
+    if edge_count not in (len(pairs), len(pairs) / 2):
+        fault = f"it declares {edge_count:,} edges, and lists {len(pairs):,}"
+        if is_matrix or edge_count != 2 * len(pairs):
+            raise InputError(fault + (": is the file cut off?" if len(pairs) < edge_count else ""))
+        warn(f"{fault}: each is taken to be counted both ways")
+    if has_weights:
+        warn("the weights of nodes and edges are left out")
+    return Edges([str(node) for node in range(1, node_count + 1)], pairs)
+
+
+def _is_matrix_market(text: str) -> bool:
+    return text.lstrip()[:14].lower() == "%%matrixmarket"
+
+
+def _counts(text: str, line: Line | None) -> tuple[int, int]:
+    number, words = line or (1, [])
+    if _is_matrix_market(text):
+        if len(words) != 3 or words[0] != words[1]:
+            raise InputError(f"line {number}: a graph needs a square matrix in coordinate form")
+    elif len(words) != 4 or words[0].lower() != "p" or words[1].lower() in _NOT_GRAPHS:
+        raise InputError(f"line {number}: a DIMACS graph begins with p edge NODES EDGES")
+    edge_count = whole_number(words[-1], number, "the number of edges")
+    limits.check_count(edge_count, limits.MAX_LINKS, "edges")
+    return declared_count(words[-2], number, "nodes", limits.MAX_SENSORS), edge_count
+
+
+def _is_header(words: list[str]) -> bool:
+    return tuple(map(plain_name, words[:2])) in _HEADERS
+
+
+def _top(text: str) -> list[Line]:
+    try:
+        return list(_edge_lines(text, SAMPLE_ROWS))
+    except InputError:
+        return []
+
+
+def _edge_lines(text: str, most: int | None) -> Iterator[Line]:
+    # NetworkX ends each line with the edge's attributes, as Python.
+    plain = re.sub(r"[ \t,]\{[^{\n]*\}[ \t]*$", "", text[: most and 1000 * most], flags=re.M)
+    plain = re.sub(r"^[ \t]*[#%].*|[ \t]#[ \t].*", "", plain, flags=re.M)
+    rows = split_table(plain, lambda cells: _is_header(list(cells)), most).rows
+    return (Line(row.number, row.cells[: width_of(row)]) for row in rows if not is_comment(row))
+
+
+def _without_counts(lines: list[Line]) -> list[Line]:
+    """Many lists begin with the numbers of nodes and edges, which look like an edge."""
+    if len(lines) < 2 or len(lines[0].words) != 2 or not all(map(is_whole, lines[0].words)):
+        return lines
+    (number, (nodes, edges)), rest = lines[0], lines[1:]
+    names = set(chain.from_iterable(words[:2] for _, words in rest))
+    if float(edges) != len(rest) or len(names) > float(nodes):
+        return lines
+    raise InputError(
+        f"line {number}: is '{nodes} {edges}' an edge, or the numbers of nodes and edges? "
+        "Move an edge further down; before counts write 'p edge', for nodes numbered from 1, or '#'"
+    )

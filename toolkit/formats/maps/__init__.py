@@ -1,0 +1,1 @@
+"""Positions and areas as maps, simulators and numerical programs save them."""
