@@ -129,6 +129,24 @@ def test_a_wrong_date_is_named(saved, end, message):
         read_schedule(saved(f"sensor,start,end\n007,{START},{end}\n"), PAIR)
 
 
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        ("01/03/2027 06:00,02/03/2027 06:00", "start must be a date and time such as"),
+        ("46447.25,46448.25", "may be a date saved as a number"),
+    ],
+)
+def test_a_date_that_a_spreadsheet_rewrote_is_not_guessed(saved, times, message):
+    with pytest.raises(InputError, match=message):
+        read_schedule(saved(f"sensor,start,end\n007,{times}\n"), PAIR)
+
+
+def test_accents_and_slashes_may_be_spelt_another_way(saved):
+    instance = replace(Instance.from_coverage([[1]], sensor_ids=["Süd"]), time_unit="d")
+    text = "sensor,start,end\nSu\u0308d,2027/03/01 06:00,2027/03/01 18:00\n"
+    assert read_schedule(saved(text), instance) == (Slot(0.5, {"Süd": 1}),)
+
+
 def test_the_plain_program_keeps_what_reductions_drop(run, tmp_path):
     # The second level costs more and watches no more.
     wsnlife.write(

@@ -72,7 +72,7 @@ def parse_date(given: object, what: str) -> datetime:
     if isinstance(given, date):
         return given if isinstance(given, datetime) else datetime.combine(given, time())
     try:
-        return datetime.fromisoformat(str(given).strip())
+        return datetime.fromisoformat(str(given).strip().replace("/", "-"))
     except ValueError:
         raise InputError(
             f"{what} must be a date and time such as 2027-03-01T06:00, not {given!r}"

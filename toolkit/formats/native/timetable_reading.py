@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -37,7 +38,10 @@ _NAMES: Names = {
     "next_hop": ["nexthop"],
 }
 _TIMES = ("start", "end")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+# Any spelling of a date, so that one whose day and month are open gets the right advice.
+_DATE = re.compile(r"\d{4}-\d\d-|\d+/\d+/|\d\d?\.\d\d?\.\d{4}\b|\d\d?[ -][A-Za-z]{3}|.*\d:\d\d")
+# A spreadsheet's numbers for the years 2000 to 2099.
+_DAY_NUMBERS = (36_526, 73_051)
 _BRACKETS = re.compile(r"[(\[]\s*(\w+)\s*[)\]]")
 
 
@@ -58,9 +62,8 @@ def parse_timetable(table: Table, instance: Instance) -> Schedule:
         times, scale = _seconds(records), 1 / seconds_per_unit(instance)
     else:
         times = [[_number(record, field) for field in _TIMES] for record in records]
-        scale = _scale([header.cells[places[field]] for field in _TIMES], instance)
-    # Cells are trimmed, and ids in an instance need not be.
-    sensors = {s.id.strip(): s for s in instance.sensors} | {s.id: s for s in instance.sensors}
+        scale = _scale([header.cells[places[field]] for field in _TIMES], times, instance)
+    sensors = {_retyped(s.id): s for s in instance.sensors} | {s.id: s for s in instance.sensors}
     stretches = []
     for record, (start, end) in zip(records, times, strict=True):
         sensor = _sensor(record, "sensor", sensors)
@@ -90,20 +93,32 @@ def _seconds(records: list[Record]) -> list[list[Decimal]]:
     return [[Decimal((date - first) // tick).scaleb(-6) for date in pair] for pair in dates]
 
 
-def _scale(headings: list[str], instance: Instance) -> float:
+def _scale(headings: list[str], times: list[list[Decimal]], instance: Instance) -> float:
     """One unit of headings such as "Start (min)" in the instance's unit, if both have one."""
     found = (_BRACKETS.search(heading) for heading in headings)
     named = {unit for match in found if match and (unit := units.unit_named(match[1], "time"))}
     if len(named) > 1:
         raise InputError(f"the columns {' and '.join(headings)} must have the same unit")
+    first = min((start for start, _ in times), default=0)
+    if not named and instance.time_unit and _DAY_NUMBERS[0] <= first < _DAY_NUMBERS[1]:
+        raise InputError(
+            f"the earliest start, {first}, may be a date saved as a number: write dates as "
+            f"2027-03-01T06:00, or head the column 'start (d)' or 'start ({instance.time_unit})'"
+        )
     if not named or instance.time_unit is None:
         return 1.0
     return float(units.duration(f"1{named.pop()}", instance.time_unit, headings[0]))
 
 
+def _retyped(name: str) -> str:
+    """The same for an id and its cell, which is trimmed and may spell accents or spaces anew."""
+    return unicodedata.normalize("NFKC", name).strip()
+
+
 def _sensor(record: Record, field: str, sensors: Mapping[str, Sensor]) -> Sensor:
     name = record.text(field)
-    sensor = sensors.get(unguarded_text(name)) or sensors.get(name)
+    spellings = unguarded_text(name), name, _retyped(unguarded_text(name))
+    sensor = next((sensors[each] for each in spellings if each in sensors), None)
     if sensor is None:
         raise InputError(f"line {record.line}: there is no sensor {name!r}")
     return sensor
@@ -112,7 +127,7 @@ def _sensor(record: Record, field: str, sensors: Mapping[str, Sensor]) -> Sensor
 def _next_hop(
     record: Record, sensor: Sensor, sensors: Mapping[str, Sensor], instance: Instance
 ) -> str | None:
-    name, radio = record.text("next_hop"), instance.radio
+    name, radio = _retyped(record.text("next_hop")), instance.radio
     if not name:
         return None
     if radio is None:
