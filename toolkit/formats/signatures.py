@@ -66,7 +66,7 @@ _TSPLIB = re.compile(
     re.MULTILINE | re.IGNORECASE,
 )
 _COUNTED_GRAPH = re.compile(
-    r"(?:\s++|[c#%](?:\W.*+)?\n)*+p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*$|\s*%%MatrixMarket",
+    r"(?:\s++|c(?:[^\w\n].*+)?\n|[#%].*+)*+p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*$",
     re.MULTILINE | re.IGNORECASE,
 )
 _GEOJSON_TYPES = ("featurecollection", "feature", "geometrycollection")
@@ -98,7 +98,7 @@ def text_format(text: str) -> str | None:
     top = "\n".join(filter(str.strip, text[:_TOP].split("\n"))) + "\n"
     if _TSPLIB.search(top):
         return "tsplib"
-    return "graph" if _COUNTED_GRAPH.match(top) or top.startswith("%%MatrixMarket") else None
+    return "graph" if _COUNTED_GRAPH.match(top) or is_matrix_market(top) else None
 
 
 def json_format(content: Any) -> str:
@@ -123,6 +123,10 @@ def xml_root(text: str) -> str | None:
     match = _XML_START.match(text[:_TOP])
     # A table may begin with a title or a heading in angle brackets.
     return match[1].lower() if match and re.search(r"</|/>|<\?xml|xmlns", text[:_TOP]) else None
+
+
+def is_matrix_market(text: str) -> bool:
+    return text[:_TOP].lstrip().lower().startswith("%%matrixmarket")
 
 
 def foreign_text(text: str) -> str | None:

@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import random
-import re
 from dataclasses import replace
 
 import jsonschema
@@ -14,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import wsnlife
+from support.damage import damaged
 from support.strategies import seeded, tiny_instance
 from wsnlife import Instance
 from wsnlife.formats.native.schedules import read_schedule
@@ -22,11 +22,6 @@ CONDITIONS = ("demand", "partial", "radio")
 NAMES = st.text(st.characters(codec="utf-8"), min_size=1, max_size=6).filter(str.strip)
 SIZES = st.floats(1e-40, 1e40)
 POINTS = st.tuples(st.floats(-180, 180), st.floats(-90, 90))
-NOISE = [
-    *(b"", b"\n", b" ", b",", b";", b"\t", b'"', b"#", b"-", b".", b"0", b"1", b"\0", b"\xff"),
-    *(b"[", b"]", b"{}", b"[]", b"null", b"true", b"NaN", b"1e999", b"1e-999", b"9" * 400),
-    *(b'"\\ud800"', "²".encode(), b"2000000000", b"x", b"base"),
-]
 TEXTS = {
     "neo": '{"version":1,"sensors":[{"x":1,"y":2,"range":7}],"points":[{"x":1,"y":2}]}',
     "zones": "3\n2\n6 3 2.5\n1 2\n2\n1\n",
@@ -66,16 +61,6 @@ def placed_instances(draw):
         name=draw(NAMES),
         geographic=draw(st.booleans()),
     )
-
-
-def damaged(data, chance):
-    for _ in range(chance.randint(1, 3)):
-        words = [found.span() for found in re.finditer(rb'"[^"]*"|[\w.]+|\[[^\[\]]*\]|\n', data)]
-        at = chance.randrange(len(data) + 1)
-        spans = [(at, at), (at, at + 1), (at, len(data)), *chance.choices(words or [(0, 0)], k=3)]
-        start, end = chance.choice(spans)
-        data = data[:start] + chance.choice(NOISE) + data[end:]
-    return data
 
 
 def test_instances_with_every_condition_come_back_and_fit_the_schema(path):

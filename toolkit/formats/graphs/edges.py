@@ -16,6 +16,7 @@ from wsnlife.formats.benchmarks.words import (
     lines_of,
     whole_number,
 )
+from wsnlife.formats.signatures import is_matrix_market
 from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, is_comment, split_table, width_of
 from wsnlife.formats.tables.columns import plain_name
@@ -81,7 +82,7 @@ def parse_counted(text: str) -> Edges:
     """A graph whose first line counts its nodes and edges."""
     lines = (line for line in lines_of(text) if not re.match(r"%|[cC](\W|$)", line.words[0]))
     node_count, edge_count = _counts(text, next(lines, None))
-    is_matrix = _is_matrix_market(text)
+    is_matrix = is_matrix_market(text)
     pairs, has_weights = [], False
     for number, words in lines:
         mark = words[0].lower()
@@ -107,13 +108,9 @@ def parse_counted(text: str) -> Edges:
     return Edges([str(node) for node in range(1, node_count + 1)], pairs)
 
 
-def _is_matrix_market(text: str) -> bool:
-    return text.lstrip()[:14].lower() == "%%matrixmarket"
-
-
 def _counts(text: str, line: Line | None) -> tuple[int, int]:
     number, words = line or (1, [])
-    if _is_matrix_market(text):
+    if is_matrix_market(text):
         if len(words) != 3 or words[0] != words[1]:
             raise InputError(f"line {number}: a graph needs a square matrix in coordinate form")
     elif len(words) != 4 or words[0].lower() != "p" or words[1].lower() in _NOT_GRAPHS:

@@ -16,7 +16,10 @@ def cooja_table(text: str) -> Table:
     if not motes:
         raise InputError("the simulation has no motes")
     rows = [Row(at, _cells(mote, at)) for at, mote in enumerate(motes, start=1)]
-    return Table([Row(0, ["x (m)", "y (m)", "z (m)", "id"]), *rows], None, "mote", "plane")
+    # Cooja writes a z of 0 for every mote of a flat field.
+    is_flat = all(row.cells[2] in ("", "0", "0.0") for row in rows)
+    header = Row(0, ["x (m)", "y (m)", "" if is_flat else "z (m)", "id"])
+    return Table([header, *rows], None, "mote", "plane")
 
 
 def note_unused_radio(text: str) -> None:
@@ -33,5 +36,5 @@ def _cells(mote: Element, at: int) -> list[str]:
         else packed.get(axis, "").strip()
         for axis in "xyz"
     )
-    cells = [StoredNumber(value) if is_number(value) else value for value in (x, y, z or "0")]
+    cells = [StoredNumber(value) if is_number(value) else value for value in (x, y, z)]
     return [*cells, text_of(mote, "interface_config/id") or str(at)]

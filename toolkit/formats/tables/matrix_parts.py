@@ -58,15 +58,18 @@ def cell_bit(cell: str) -> bool | None:
 
 def parts_of(table: Table) -> Parts:
     rows = [row for row in table.rows if not is_comment(row)]
-    # Spaces cannot hold a blank cell, or a note of several words.
-    if table.separator != " " and rows:
-        if table.separator is None:
-            width = max(map(width_of, rows))
-            limits.check_count(width * len(rows), limits.MAX_COVERAGE_PAIRS, "cells")
-            rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-        if tidied := _with_ids(rows) or _with_blanks_alone(rows):
-            return tidied
-    return _split(rows, table.separator)
+    if not rows:
+        return Parts(None, [], None)
+    if table.separator is None:
+        width = max(map(width_of, rows))
+        limits.check_count(width * len(rows), limits.MAX_COVERAGE_PAIRS, "cells")
+        rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+    found = _with_ids(rows)
+    if table.separator != " ":
+        return found or _with_blanks_alone(rows) or _split(rows, table.separator)
+    # Spaces cannot hold a blank cell or a note, and they split a title into cells.
+    corner = found.header.cells[found.label_at] if found and found.header and found.label_at else ""
+    return found if found and plain_name(corner) in _CORNERS else _split(rows, " ")
 
 
 def _with_ids(rows: list[Row]) -> Parts | None:

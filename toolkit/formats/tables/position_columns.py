@@ -24,7 +24,7 @@ from wsnlife.formats.tables.headings import (
     other_columns,
     resembled,
 )
-from wsnlife.formats.tables.totals import without_totals
+from wsnlife.formats.tables.totals import note_unlabelled_total, without_totals
 
 COORDINATES = ("plane", "lat-lon", "lon-lat")
 """What columns that are taken for x and y may hold."""
@@ -98,6 +98,8 @@ class Layout:
         table = without_totals(table, first, places.get("id", 0))
         _note_marked_rows(table.rows[first:])
         records = records_of(table, header_at, places, _NUMERIC, self._decimal)
+        if len(records) > 2:
+            note_unlabelled_total(records)
         is_open = coordinates is None and "x" in headings and headings["x"].unit is None
         return Contents(records, headings, is_open)
 

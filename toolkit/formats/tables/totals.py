@@ -1,9 +1,13 @@
 """Rows that sum up a table, and are no part of its data."""
 
+import math
 import re
+from collections.abc import Sequence
 
 from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
+from wsnlife.formats.tables.columns import Record
+from wsnlife.formats.tables.decimals import plain_number
 
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?( .*)?|.* (sub)?total|sum|average|avg|mean|median"
@@ -13,6 +17,18 @@ _TOTAL = re.compile(
 
 def is_total(label: str) -> bool:
     return len(label) < 60 and _TOTAL.fullmatch(label.lower().rstrip(":. ")) is not None
+
+
+def note_unlabelled_total(records: Sequence[Record]) -> None:
+    """A last row may sum up the others under no label, or under one in another language."""
+    fields = [f for f in ("x", "y", "longitude", "latitude", "battery") if f in records[-1].cells]
+    for field in fields:
+        last = plain_number(records[-1].text(field), records[-1].mark)
+        cells = (plain_number(record.text(field), record.mark) for record in records[:-1])
+        if last is None or not math.isclose(sum(float(cell or 0) for cell in cells), float(last)):
+            return
+    if len(fields) > 2:
+        warn(f"{records[-1].place}: this row is the sum of those above: remove it if it is a total")
 
 
 def without_totals(table: Table, first: int, id_at: int) -> Table:
