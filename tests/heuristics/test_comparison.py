@@ -4,14 +4,16 @@ import json
 import os
 import sys
 import threading
+from dataclasses import replace
+from xml.etree import ElementTree
 
 import pytest
 
 import wsnlife
 from support.examples import CARDEI, LU
 from wsnlife.cli import main
-from wsnlife.cli.compare import _report
 from wsnlife.scoring import comparison
+from wsnlife.scoring.comparison_views import comparison_lines
 from wsnlife.scoring.scoreboard import score
 
 
@@ -94,7 +96,7 @@ def test_an_unproven_optimum_gives_intervals():
     row = compared.rows[1]
     assert (compared.optimum, compared.best_lifetime, compared.upper_bound) == (None, 6, 8)
     assert (row.gap, row.gap_at_least, row.gap_at_most) == (None, pytest.approx(1 / 3), 0.5)
-    lines = _report(compared)
+    lines = comparison_lines(compared)
     assert "optimum not proven (6 to 8)" in lines[0]
     assert "33.33% to 50.00%" in lines[-1]
 
@@ -113,3 +115,40 @@ def test_an_unproven_optimum_gives_intervals():
 def test_a_mistake_in_the_options_is_found_before_any_run(arguments, message, capsys):
     assert main(["compare", str(CARDEI.path), *arguments]) == 2
     assert message in capsys.readouterr().err
+
+
+def scored_by_name(**results):
+    runs = [wsnlife.ComparisonRow(method=name, result=one) for name, one in results.items()]
+    return score(CARDEI.instance, runs, False, 1.0, 0, False)
+
+
+def test_a_bound_below_a_valid_lifetime_is_a_failure():
+    worse = replace(wsnlife.solve(CARDEI.instance, "bgop"), upper_bound=4.0)
+    compared = scored_by_name(wrong=worse, arsc=wsnlife.solve(CARDEI.instance, "arsc"))
+    assert (compared.rows[0].mark, compared.optimum, compared.upper_bound) == ("failed", None, 8)
+
+
+def test_a_notebook_gets_a_frame_and_escaped_html():
+    name = "<script>&"
+    compared = scored_by_name(**{name: wsnlife.solve(CARDEI.instance, "arsc"), "other": None})
+    frame = compared.to_frame().set_index("method")
+    assert (frame.lifetime[name], frame.gap_at_most[name]) == (6, 0.25)
+    assert frame.lifetime.isna()["other"]
+    noted = tuple(replace(row, note=name) for row in compared.rows)
+    page = ElementTree.fromstring(
+        f"<div>{replace(compared, instance=name, rows=noted)._repr_html_()}</div>"
+    )
+    assert [cell.text for cell in page.find("table/tbody/tr")][:2] == [name, "6"]
+    assert page.find(".//script") is None
+
+
+def test_units_and_cameras_are_named_once(capfd):
+    levels = [[1, 0], [0, 1]]
+    cameras = wsnlife.Instance.from_coverage([levels] * 2, powers=["2mA"] * 2, batteries="96mAh")
+    compared = wsnlife.compare(cameras, ["hef"], rounds=True, round_length="30min")
+    lines = comparison_lines(compared)
+    assert "rounds of 0.5, with times in h: optimum 48 (2 days, proven)" in lines[0]
+    assert lines[-1] == "hef: it assumes that ranges nest, which they do not here"
+    assert "nest" not in capfd.readouterr().err
+    with pytest.raises(wsnlife.InputError, match="counts rounds"):
+        wsnlife.compare(cameras.with_conditions(max_awake=1))

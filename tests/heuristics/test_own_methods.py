@@ -93,3 +93,21 @@ def test_an_endless_generator_is_stopped_at_the_time_limit(monkeypatch):
 
     result = wsnlife.solve(CARDEI.instance, endless)
     assert (result.lifetime, result.stop_reason) == (0.5, "time_limit")
+
+
+@pytest.mark.parametrize(
+    "conditions",
+    [
+        {"max_awake": 1},
+        {"max_watch": 1},
+        {"reserve": 0.4},
+        {"sleep_power": 0.1},
+    ],
+    ids=str,
+)
+def test_the_verifier_holds_it_to_every_condition(conditions):
+    pair = wsnlife.Instance.from_coverage([[1], [1]], batteries=2).with_conditions(**conditions)
+    first, second = (1, {"s1": 1}), (1, {"s2": 1})
+    assert wsnlife.solve(pair, lambda _: [first, second], rounds=True).lifetime == 2
+    with pytest.raises(wsnlife.VerificationError, match=r"invalid schedule: .*s1"):
+        wsnlife.solve(pair, lambda _: [first, first, second], rounds=True)

@@ -4,6 +4,7 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+from wsnlife.catalogue.sources import SOURCES
 from wsnlife.catalogue.table import METHODS, Method
 from wsnlife.core.parameters import LIMITS
 
@@ -12,6 +13,8 @@ _TYPE_NAMES = {bool: "boolean", int: "integer", float: "number", str: "text", tu
 
 @dataclass(frozen=True, kw_only=True)
 class ParameterInfo:
+    """A parameter that `--set` or `parameters=` can give a method."""
+
     name: str
     type: str
     """One of boolean, integer, number, text and list."""
@@ -23,17 +26,27 @@ class ParameterInfo:
 
 @dataclass(frozen=True, kw_only=True)
 class MethodInfo:
+    """What a method does, and what it can be given."""
+
     name: str
     summary: str
     exact: bool
     honours: tuple[str, ...]
-    """The conditions that it can meet, of "demand", "partial" and "radio"."""
+    """The conditions that it can meet, as in `Instance.conditions`."""
     needs: tuple[str, ...]
     parameters: tuple[ParameterInfo, ...]
+    source: str = ""
+    """The publication that it comes from, if any."""
 
 
 def methods() -> dict[str, MethodInfo]:
-    """Every built-in method, by name."""
+    """Describe the built-in methods.
+
+    Returns
+    -------
+    dict[str, MethodInfo]
+        By the name that `solve` takes.
+    """
     return {name: describe_method(method) for name, method in METHODS.items()}
 
 
@@ -45,6 +58,7 @@ def describe_method(method: Method) -> MethodInfo:
         honours=tuple(sorted(method.honours)),
         needs=tuple(sorted(method.needs)),
         parameters=tuple(map(_describe_parameter, dataclasses.fields(method.parameters))),
+        source=SOURCES.get(method.name, ""),
     )
 
 

@@ -26,7 +26,23 @@ _SLOT_SHAPE = "a Slot, or a pair of a duration and a dict from sensor id to leve
 
 
 def watched_targets(instance: Instance) -> dict[str, dict[int, frozenset[str]]]:
-    """The ids of the targets that each level watches: `watched_targets(instance)["s1"][2]`."""
+    """List what each sensor watches at each of its levels, for a heuristic of your own.
+
+    Parameters
+    ----------
+    instance
+        The network. Its heights and directions are taken into account.
+
+    Returns
+    -------
+    dict[str, dict[int, frozenset[str]]]
+        Target ids by sensor id and level, from 1: `watched_targets(instance)["s1"][2]`.
+
+    Raises
+    ------
+    InputError
+        If the network has more (level, target) pairs than the size limit.
+    """
     problem = flatten(instance)
     names = [target.id for target in instance.targets]
     return {

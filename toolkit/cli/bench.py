@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wsnlife.cli import terminal
-from wsnlife.cli.options import Methods, parse_names
+from wsnlife.cli.options import Methods, RoundLength, parse_names
 from wsnlife.cli.reading import takes_conditions
 from wsnlife.scoring.words import aligned
 
@@ -28,9 +28,7 @@ def command(
     rounds: Annotated[
         bool | None, typer.Option("--rounds/--continuous", help="The time model.")
     ] = None,
-    round_length: Annotated[
-        float | None, typer.Option("--round-length", metavar="X", help="The length of a round.")
-    ] = None,
+    round_length: RoundLength = None,
     time_limit: Annotated[
         float | None, typer.Option("--time-limit", metavar="SECONDS", help="For each run.")
     ] = None,

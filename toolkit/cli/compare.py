@@ -9,12 +9,10 @@ import typer
 from wsnlife.cli import options, terminal
 from wsnlife.cli.reading import reads_instance
 from wsnlife.core.errors import InputError
-from wsnlife.scoring.words import aligned
 
 if TYPE_CHECKING:
     from wsnlife.catalogue.table import Method
     from wsnlife.core.instance import Instance
-    from wsnlife.scoring.scoreboard import Comparison, ComparisonRow
 
 _Extra = Annotated[
     list[str] | None,
@@ -28,7 +26,6 @@ _Settings = Annotated[
         help="Set a parameter of one method, or of all that have it. Repeatable.",
     ),
 ]
-_HEADINGS = ("method", "lifetime", "gap", "to min-target", "covers", "energy left", "time")
 
 
 @reads_instance
@@ -48,6 +45,7 @@ def command(
     The time limit is for each method. One that fails or overruns is a marked row.
     """
     from wsnlife.scoring.comparison import choose_methods, compare
+    from wsnlife.scoring.comparison_views import comparison_lines
 
     names = options.parse_names(methods)
     chosen = [method for _, method in choose_methods(instance, names, extra or ())]
@@ -66,7 +64,7 @@ def command(
     if as_json:
         terminal.show_json(comparison.to_dict())
     else:
-        for line in _report(comparison):
+        for line in comparison_lines(comparison):
             terminal.show(line)
     if comparison.interrupted:
         raise typer.Exit(terminal.INTERRUPTED)
@@ -97,50 +95,3 @@ def _show_progress(method: str | None) -> None:
     if sys.stderr.isatty():
         text = f"Running {terminal.printable(method)}" if method else ""
         print(f"\x1b[K{text}", end="\r", file=sys.stderr, flush=True)
-
-
-def _report(comparison: "Comparison") -> list[str]:
-    ranked = sorted(comparison.rows, key=lambda row: (row.result is None, row.gap_at_least or 0))
-    table = [_HEADINGS, *(_cells(row, comparison.total_energy) for row in ranked)]
-    marks = ["", *((row.mark or "").replace("_", " ") for row in ranked)]
-    marked = (f"{line}  {mark}".rstrip() for line, mark in zip(aligned(table), marks, strict=True))
-    lines = [_headline(comparison), "", *marked]
-    notes = [
-        row.note if row.note.startswith(row.method) else f"{row.method}: {row.note}"
-        for row in ranked
-        if row.note
-    ]
-    if comparison.interrupted:
-        notes.append("Interrupted: the other methods did not run.")
-    return [*lines, "", *notes] if notes else lines
-
-
-def _headline(comparison: "Comparison") -> str:
-    name = comparison.instance
-    if comparison.upper_bound is None:
-        return f"{name}: no method gave a result"
-    if comparison.optimum == 0:
-        reasons = (row.result.explanation for row in comparison.rows if row.result)
-        return f"{name}: infeasible: {next(filter(None, reasons), 'it has no cover')}"
-    model = "continuous time"
-    if comparison.time_model == "rounds":
-        model = f"rounds of {comparison.round_length:g}"
-    min_target = f"min-target bound {comparison.min_target_bound:.7g}"
-    if comparison.optimum is not None:
-        return f"{name}, in {model}: optimum {comparison.optimum:.7g} (proven), {min_target}"
-    span = f"{comparison.best_lifetime:.7g} to {comparison.upper_bound:.7g}"
-    return f"{name}, in {model}: optimum not proven ({span}), so gaps are intervals; {min_target}"
-
-
-def _cells(row: "ComparisonRow", total_energy: float) -> tuple[str, ...]:
-    seconds = "-"
-    if row.seconds is not None:
-        seconds = f"{row.seconds * 1000:.1f} ms" if row.seconds < 1 else f"{row.seconds:.2f} s"
-    if row.residual_energy is None:
-        return row.method, "-", "-", "-", "-", "-", seconds
-    gap = f"{row.gap_at_least:.2%}"
-    if row.gap is None:
-        gap += f" to {row.gap_at_most:.2%}"
-    left = f"{row.residual_energy / total_energy:.1%}" if total_energy else "-"
-    to_min_target = f"{row.min_target_gap:.2%}"
-    return row.method, f"{row.lifetime:.7g}", gap, to_min_target, f"{row.covers}", left, seconds

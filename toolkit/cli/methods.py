@@ -28,6 +28,8 @@ def command(
         terminal.show_json([asdict(method) for method in listed])
     else:
         typer.echo("\n\n".join(map(_method_lines, listed)))
+        if name and listed[0].source:
+            typer.echo(textwrap.fill(f"From {listed[0].source}.", 100, break_on_hyphens=False))
 
 
 def _method_lines(method: "MethodInfo") -> str:

@@ -2,6 +2,7 @@
 
 from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import plot_deployment
+from wsnlife.plots.profile import plot_profile
 from wsnlife.plots.schedule import plot_energy, plot_schedule
 from wsnlife.plots.studies import plot_gaps, plot_lifetimes
 
@@ -11,5 +12,6 @@ __all__ = [
     "plot_energy",
     "plot_gaps",
     "plot_lifetimes",
+    "plot_profile",
     "plot_schedule",
 ]

@@ -5,10 +5,29 @@ from matplotlib.axes import Axes
 from wsnlife.core.errors import InputError
 from wsnlife.core.result import Result
 from wsnlife.plots import style
+from wsnlife.scoring.words import heading
 
 
 def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
-    """The bounds of a `colgen` result against time, with a dot for each iteration."""
+    """Draw the lifetime and the upper bound against time, with a dot for each iteration.
+
+    Parameters
+    ----------
+    result
+        A result of `colgen`.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+
+    Raises
+    ------
+    InputError
+        If the result has no iterations.
+    """
     steps = result.iterations
     if not steps:
         raise InputError(f"this result of {result.method} has no iterations to draw")
@@ -30,7 +49,7 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
     ax.set_ylim(max(0, first - 0.2 * span), result.min_target_bound + 0.05 * span)
     ax.locator_params(axis="x", nbins=5)
     ax.set_xlabel("seconds")
-    ax.set_ylabel("lifetime")
+    ax.set_ylabel(heading("lifetime", result.time_unit))
     ax.set_title(f"Gap {result.gap:.2%} after iteration {len(steps)}", loc="left")
     entries = [("min-target bound", ceiling), ("upper bound", bound), ("best schedule", best)]
     style.legend(ax, entries, **style.BESIDE)

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -14,6 +15,7 @@ from wsnlife.core.result import Result
 from wsnlife.plots import style
 from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import has_positions, plot_deployment
+from wsnlife.plots.profile import plot_profile
 from wsnlife.plots.schedule import plot_energy, plot_schedule
 from wsnlife.plots.studies import draw_lifetimes, plot_gaps, swept_setting
 from wsnlife.scoring.rows import ScoredRuns
@@ -72,10 +74,18 @@ def gaps_page(results: ScoredRuns) -> Figure:
     return figure
 
 
+def profile_page(results: ScoredRuns) -> Figure:
+    figure, (ax,) = _panels(1, (7.8, 4.2))
+    plot_profile(results, ax=ax)
+    return figure
+
+
 def image(figure: Figure, kind: str) -> bytes:
     """The content of a "png", "pdf" or "svg" file."""
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=150)
+    # Journals refuse Matplotlib's default, Type 3 fonts. Type 42 embeds them as TrueType.
+    with matplotlib.rc_context({"pdf.fonttype": 42}):
+        figure.savefig(content, format=kind, dpi=150)
     figure.set_layout_engine("none")  # Laying out is half the work, and once is enough.
     return content.getvalue()
 

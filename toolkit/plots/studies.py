@@ -8,12 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from wsnlife.core.arrays import Floats
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import suggestion
 from wsnlife.plots import style
 from wsnlife.scoring.rows import Row, ScoredRuns
-from wsnlife.scoring.summary import by_method, grouped, mean, mean_lifetime, scored
-from wsnlife.scoring.words import settings_text, value_text
+from wsnlife.scoring.summary import by_method, grouped, margin, mean, mean_lifetime, samples, scored
+from wsnlife.scoring.words import heading, settings_text, value_text
 
 Entries = list[tuple[str, Artist]]
 
@@ -25,10 +26,31 @@ def plot_lifetimes(
     where: Mapping[str, Any] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Each method's mean lifetime, and the optimum's, against the grid's setting `by`.
+    """Draw each method's mean lifetime, and the optimum's, against a setting of the grid.
 
-    That is the first one by default. `where` fixes others, and the rest are averaged over. A
-    hollow marker is a mean that lacks some instances, because runs failed or are still to do.
+    Bars are 95% intervals. A hollow marker is a mean that lacks some instances, because runs
+    failed or are still to do.
+
+    Parameters
+    ----------
+    results
+        From `bench` or `read_bench`.
+    by
+        The setting. By default, the grid's first.
+    where
+        Values of other settings. Those that it leaves out are averaged over.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+
+    Raises
+    ------
+    InputError
+        If the study has no grid, or its grid lacks the setting or the value.
     """
     by = swept_setting(results, by)
     ax = style.axes(ax)
@@ -61,6 +83,9 @@ def draw_lifetimes(ax: Axes, results: ScoredRuns, by: str, where: Mapping[str, A
         means, is_whole = np.array([mean_lifetime(method, rows) for rows in columns], dtype=float).T
         look = style.series_style(index)
         entries.append((method, ax.plot(places, means, lw=1.3, markersize=4.5, **look)[0]))
+        own = [[row for row in rows if row.method == method] for rows in columns]
+        margins = [margin(samples(rows, lambda row: row.lifetime).values()) for rows in own]
+        _draw_intervals(ax, places, means, margins, look["color"])
         if not is_whole.all():
             patchy = np.where(is_whole, np.nan, means)
             ax.plot(places, patchy, ls="", markersize=6, markerfacecolor="white", **look)
@@ -72,13 +97,31 @@ def draw_lifetimes(ax: Axes, results: ScoredRuns, by: str, where: Mapping[str, A
         ax.set_xticks(values)
     style.set_name(ax.xaxis.label, by)
     style.set_name(ax.set_title("", loc="left"), settings_text(where))
-    ax.set_ylabel("mean lifetime")
+    ax.set_ylabel(heading("mean lifetime", results.definition.get("time_unit")))
     ax.grid(axis="y", color=style.PALE, lw=0.5)
     return entries
 
 
 def plot_gaps(results: ScoredRuns, *, ax: Axes | None = None) -> Axes:
-    """Each method's gaps to the optimum, as a box and a dot for each run; the best is on top."""
+    """Draw each method's gaps to the optimum, as a box and a dot for each run, the best on top.
+
+    Parameters
+    ----------
+    results
+        From `bench` or `read_bench`.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+
+    Raises
+    ------
+    InputError
+        If no run on a feasible network has finished.
+    """
     rows = scored(results.rows)
     if not rows:
         raise InputError(f"{results.name} has no finished run on a feasible instance")
@@ -127,7 +170,19 @@ def _draw_ceilings(ax: Axes, places: Sequence[float], columns: list[list[Row]]) 
     lone = "_" if len(places) == 1 else ""
     (ceiling,) = ax.plot(places, min_target, color=style.GREY, ls="--", lw=1.2, marker=lone)
     (optimum,) = ax.plot(places, best, color=style.INK, lw=2.6, marker=lone)
-    if all(row.optimum is not None for rows in instances for row in rows):
-        return [("min-target bound", ceiling), ("optimum", optimum)]
-    band = ax.fill_between(places, best, bound, color=style.INK, alpha=0.18, lw=0)
-    return [("min-target bound", ceiling), ("optimum, unproven", band), ("best known", optimum)]
+    entries: Entries = [("optimum", optimum)]
+    if any(row.optimum is None for rows in instances for row in rows):
+        band = ax.fill_between(places, best, bound, color=style.INK, alpha=0.18, lw=0)
+        entries = [("optimum, unproven", band), ("best known", optimum)]
+    margins = [margin([row.best_lifetime or 0.0 for row in rows]) for rows in instances]
+    _draw_intervals(ax, places, best, margins, style.INK)
+    return [("min-target bound", ceiling), *entries]
+
+
+def _draw_intervals(
+    ax: Axes, places: Sequence[float], means: Floats, margins: list[float | None], colour: str
+) -> None:
+    reach = np.array(margins, dtype=np.float64)
+    ax.vlines(places, means - reach, means + reach, colour, lw=0.8)
+    ends = np.append(means - reach, means + reach)
+    ax.scatter([*places, *places], ends, s=30, marker="_", color=colour, lw=0.8)

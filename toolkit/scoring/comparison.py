@@ -7,7 +7,8 @@ from functools import cache, partial
 from typing import Any
 
 from wsnlife.catalogue.table import METHODS, Method, find_method
-from wsnlife.core import validation
+from wsnlife.core import units, validation
+from wsnlife.core.conditions import check_time_model
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters
@@ -30,24 +31,53 @@ def compare(
     *,
     extra: Sequence[Choice] = (),
     rounds: bool = False,
-    round_length: float = 1.0,
+    round_length: float | str = 1.0,
     time_limit: float | None = 60.0,
     seed: int = 0,
     parameters: Mapping[Choice, Mapping[str, Any]] | None = None,
     on_start: Callable[[str], None] | None = None,
 ) -> Comparison:
-    """Solve the instance with `colgen`, then run `methods` (all that apply) and `extra`.
+    """Solve the instance with `colgen`, and score other methods against that optimum.
 
-    Each has `time_limit` seconds, in a separate process: one that fails or hangs is a marked row.
-    `parameters` are by method, and `on_start` hears each name. Ctrl-C keeps the rows so far.
+    They run in a separate process, so one that fails or hangs is a marked row. Ctrl-C keeps the
+    rows so far.
+
+    Parameters
+    ----------
+    instance
+        The network.
+    methods
+        Names, `module:function` names or functions. By default, every built-in one that applies.
+    extra
+        Methods to run besides those.
+    rounds, round_length, seed
+        As for `solve`.
+    time_limit
+        Seconds for each method, or None for no limit.
+    parameters
+        By method, as in `{"hef": {"w": 0.25}}`.
+    on_start
+        Called with each method's name before it runs.
+
+    Returns
+    -------
+    Comparison
+        A row for each method, in running order.
+
+    Raises
+    ------
+    InputError
+        If a method, a parameter or an option is wrong. That is found before anything runs.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"compare takes an Instance, not {type(instance).__name__}: see read()")
+    check_time_model(instance, rounds)
+    length = units.duration(round_length, instance.time_unit, "the round length")
     unlimited = time_limit is None or time_limit == math.inf
     limit = math.inf if unlimited else validation.non_negative(time_limit, "the time limit")
     shared = {
         "rounds": bool(rounds),
-        "round_length": validation.positive(round_length, "the round length"),
+        "round_length": validation.positive(length, "the round length"),
         "seed": validation.whole(seed, "the seed", 0),
     }
     asked = [*_listed(methods or ()), *_listed(extra)]
@@ -123,6 +153,8 @@ def _run(
         return row(mark="overran", note=f"it ran past the time limit of {limit:g} s")
     if result.stop_reason == "time_limit":
         return row(mark="time_limit", note=f"stopped at the time limit of {limit:g} s")
+    if result.statistics.get("unnested_sensors"):
+        return row(note="it assumes that ranges nest, which they do not here")
     return row()
 
 

@@ -6,6 +6,7 @@ time limit for a job, and loses all its jobs when one worker dies.
 """
 
 import contextlib
+import logging
 import os
 import pickle
 import queue
@@ -127,6 +128,8 @@ def serve() -> None:
     # A function that prints or reads must not touch the channel.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # The tables say this once, where a worker would say it for every run.
+    logging.getLogger("wsnlife.heuristics").disabled = True
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     arguments = (incoming, jobs.put, lambda: os._exit(0))
     threading.Thread(target=_relay, args=arguments, daemon=True).start()

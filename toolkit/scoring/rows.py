@@ -1,7 +1,7 @@
 """The scored runs of a study."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from wsnlife.core.result import TimeModel
@@ -61,3 +61,14 @@ class ScoredRuns:
     definition: Mapping[str, Any]
     """The keys of the study file, with defaults filled in."""
     rows: tuple[Row, ...]
+
+
+def flat_rows(runs: ScoredRuns) -> Iterator[list[Any]]:
+    """The names of the columns, then each run. Every swept setting and count has a column."""
+    columns = [it.name for it in fields(Row) if it.name not in ("point", "statistics")]
+    axes = list(runs.definition["grid"])
+    counts = sorted({name for row in runs.rows for name in row.statistics})
+    yield [*columns, *axes, *(f"count_{name}" for name in counts)]
+    for row in runs.rows:
+        figures = [getattr(row, column) for column in columns]
+        yield [*figures, *(row.point[axis] for axis in axes), *map(row.statistics.get, counts)]

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 from wsnlife.core.energy import residual_energy
+from wsnlife.core.frames import data_frame
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result, Status, TimeModel
 from wsnlife.core.version import VERSION
 from wsnlife.scoring.attempt import cover_count
+from wsnlife.scoring.comparison_views import comparison_html
 from wsnlife.scoring.yardstick import Yardstick, gap_to, yardstick
 
 COMPARISON_FORMAT = "wsnlife-comparison"
@@ -25,7 +27,7 @@ class ComparisonRow:
     method: str
     mark: Mark | None = None
     note: str | None = None
-    """Why the row is marked."""
+    """Why the row is marked, or a caveat on its figures."""
     seconds: float | None = None
     status: Status | None = None
     lifetime: float | None = None
@@ -63,6 +65,26 @@ class Comparison:
     total_energy: float
     interrupted: bool
     rows: tuple[ComparisonRow, ...]
+    time_unit: str | None = None
+
+    def to_frame(self) -> Any:
+        """Tabulate the rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A line for each method, with the fields of `ComparisonRow` but for `result`.
+
+        Raises
+        ------
+        ImportError
+            If pandas, an optional extra, is not installed.
+        """
+        columns = [it.name for it in fields(ComparisonRow) if it.name != "result"]
+        return data_frame(([getattr(row, name) for name in columns] for row in self.rows), columns)
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `wsnlife compare --json` prints."""
@@ -96,6 +118,7 @@ def score(
         min_target_bound=known.min_target,
         total_energy=math.fsum(sensor.battery for sensor in instance.sensors),
         interrupted=interrupted,
+        time_unit=instance.time_unit,
         rows=tuple(_row(instance, run, known) for run in runs),
     )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
@@ -55,22 +55,26 @@ def mean_lifetime(method: str, rows: Sequence[Row]) -> tuple[float | None, bool]
     return mean(row.lifetime for row in own), is_whole
 
 
-def _mean_gap_and_margin(rows: Sequence[Row]) -> tuple[float | None, float | None]:
-    """The mean gap, and half the width of its 95% interval by Student's t.
+def samples(rows: Sequence[Row], figure: Callable[[Row], float | None]) -> dict[str, float]:
+    """One method's figure on each instance, where it has one.
 
     Runs on one instance are not independent samples of the instances, so they count once, by their
     mean. With a single instance the samples are its seeds.
     """
+    groups = grouped(rows, lambda row: row.instance)
+    if len(groups) == 1:
+        groups = grouped(rows, lambda row: f"{row.instance}\n{row.seed}")
+    means = {name: mean(map(figure, group)) for name, group in groups.items()}
+    return {name: value for name, value in means.items() if value is not None}
+
+
+def margin(values: Collection[float]) -> float | None:
+    """Half the width of the 95% interval of their mean, by Student's t."""
     from scipy.special import stdtrit
 
-    instances = grouped(rows, lambda row: row.instance).values()
-    groups = instances if len(instances) > 1 else [[row] for row in rows]
-    means = (mean(row.gap for row in group) for group in groups)
-    samples = [sample for sample in means if sample is not None]
-    if len(samples) < 2:
-        return mean(samples), None
-    quantile = float(stdtrit(len(samples) - 1, 0.975))
-    return fmean(samples), quantile * stdev(samples) / math.sqrt(len(samples))
+    if len(values) < 2:
+        return None
+    return float(stdtrit(len(values) - 1, 0.975)) * stdev(values) / math.sqrt(len(values))
 
 
 def summarise(rows: Sequence[Row]) -> tuple[MethodSummary, ...]:
@@ -79,14 +83,14 @@ def summarise(rows: Sequence[Row]) -> tuple[MethodSummary, ...]:
 
 def _summary(method: str, runs: list[Row]) -> MethodSummary:
     rows = scored(runs)
-    mean_gap, margin = _mean_gap_and_margin(rows)
+    gaps = samples(rows, lambda row: row.gap).values()
     return MethodSummary(
         method=method,
         runs=len(runs),
         failed=sum(row.has_failed for row in runs),
         unproven=sum(row.optimum is None for row in rows),
-        mean_gap=mean_gap,
-        margin=margin,
+        mean_gap=mean(gaps),
+        margin=margin(gaps),
         worst_gap=max((row.gap for row in rows if row.gap is not None), default=None),
         optimal_share=mean(bool(row.is_optimal) for row in rows),
         mean_min_target_gap=mean(row.min_target_gap for row in rows),

@@ -28,3 +28,7 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """A table's lines, with names on the left and figures flush right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return ["  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows]
+
+
+def heading(words: str, unit: str | None) -> str:
+    return f"{words} ({unit})" if unit else words

@@ -74,7 +74,10 @@ class Study(_Table):
     seeds: Annotated[list[Annotated[int, Field(ge=0, lt=2**63)]], Field(min_length=1)] = [0]
     methods: Annotated[list[MethodChoice], Field(min_length=1)] | None = None
     rounds: bool = False
-    round_length: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 1.0
+    round_length: float | str = 1.0
+    """With a unit, it is text until the study is planned."""
+    time_unit: str | None = None
+    """That of the networks, which planning fills in."""
     time_limit: Seconds = 60.0
     grace: Seconds = 30.0
     exact: Exact = Exact()
@@ -135,10 +138,18 @@ def read_study_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: not TOML in UTF-8: {error}") from error
     study = parse_study(content, str(path))
     files = [file for pattern in study.files for file in _matches(pattern, path)]
-    targets = study.settings.get("targets")
-    if isinstance(targets, str) and (path.parent / targets).is_file():
-        content["settings"]["targets"] = str(path.parent / targets)
+    if "targets" in study.settings:
+        content["settings"]["targets"] = _beside(study.settings["targets"], path)
     return {"name": path.stem, **content, "files": files}
+
+
+def _beside(targets: JsonValue, study_path: Path) -> JsonValue:
+    """A file of targets, or of an area's outline, is found from the study's folder."""
+    if not isinstance(targets, str):
+        return targets
+    name = targets.removeprefix("area:")
+    file = study_path.parent / name
+    return targets.removesuffix(name) + str(file) if file.is_file() else targets
 
 
 def _matches(pattern: str, study_path: Path) -> list[str]:

@@ -5,16 +5,13 @@ import io
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import Any
 
 from wsnlife.formats.output import spreadsheet_text
-from wsnlife.scoring.rows import Row
+from wsnlife.scoring.rows import flat_rows
 from wsnlife.scoring.words import value_text
 from wsnlife.study.results import StudyResults
 from wsnlife.study.tables import Table
-
-_COLUMNS = [field.name for field in fields(Row) if field.name not in ("point", "statistics")]
 
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "#$%&_{}"}
@@ -37,16 +34,8 @@ _LATEX = str.maketrans(
 
 
 def csv_text(results: StudyResults) -> str:
-    axes = list(results.definition["grid"])
-    counts = sorted({name for row in results.rows for name in row.statistics})
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, [*_COLUMNS, *axes, *(f"count_{name}" for name in counts)]))
-    for row in results.rows:
-        values = [getattr(row, column) for column in _COLUMNS]
-        values += [row.point[axis] for axis in axes]
-        values += [row.statistics.get(name) for name in counts]
-        writer.writerow(map(_cell, values))
+    csv.writer(text).writerows(map(_cell, values) for values in flat_rows(results))
     return text.getvalue()
 
 

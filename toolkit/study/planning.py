@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from wsnlife.catalogue.table import METHODS, find_method
-from wsnlife.core import limits
+from wsnlife.core import limits, units, validation
+from wsnlife.core.conditions import check_time_model
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters, recorded
 from wsnlife.formats.native.instance_json import instance_to_dict
+from wsnlife.formats.source import naming
 from wsnlife.scoring.words import settings_text
 from wsnlife.study.definition import MAX_RUNS, Grid, MethodChoice, Study
 from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest
@@ -60,8 +62,10 @@ def plan_study(
     (exact,) = _variants(MethodChoice(name=EXACT_METHOD, **dict(study.exact)), study)
 
     jobs: dict[str, Job] = {}
-    entries = []
+    entries: list[Entry] = []
     for name, point, seeds, instance in study_instances(study, given, _points(study.grid)):
+        with naming(name):
+            study = _timed(study, instance, is_first=not entries)
         instance_key = _kept(instance, keep_instance)
         runs = [(exact, seeds[0], True)] + [
             (variant, seed, False)
@@ -85,6 +89,17 @@ def plan_study(
             )
     files = {path: text for one in (exact, *variants) for path, text in one.code.files.items()}
     return Work(Plan(study, tuple(entries)), jobs, files)
+
+
+def _timed(study: Study, instance: Instance, is_first: bool) -> Study:
+    """The study in the time unit of its networks, which must share one for means to make sense."""
+    check_time_model(instance, study.rounds)
+    if instance.time_unit != study.time_unit and (study.time_unit or not is_first):
+        own, others = (unit or "no unit" for unit in (instance.time_unit, study.time_unit))
+        raise InputError(f"its times are in {own}, and the study's in {others}: run it apart")
+    length = units.duration(study.round_length, instance.time_unit, "round_length")
+    changes = {"round_length": validation.positive(length, "round_length")}
+    return study.model_copy(update={**changes, "time_unit": instance.time_unit})
 
 
 def _size(grid: Grid) -> int:

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+from wsnlife.core.frames import data_frame
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
 from wsnlife.formats.native.instance_json import instance_from_dict
 from wsnlife.formats.native.result_json import result_from_dict
-from wsnlife.scoring.rows import Row, ScoredRuns
+from wsnlife.scoring.rows import Row, ScoredRuns, flat_rows
 from wsnlife.scoring.summary import MethodSummary, summarise
 from wsnlife.study.jobs import unpack
 from wsnlife.study.scoring import score
@@ -40,20 +42,84 @@ class StudyResults(ScoredRuns):
     def failures(self) -> tuple[Row, ...]:
         return tuple(row for row in self.rows if row.has_failed)
 
+    def to_frame(self) -> Any:
+        """Tabulate the runs.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A line for each run, with the columns of `results.csv`.
+
+        Raises
+        ------
+        ImportError
+            If pandas, an optional extra, is not installed.
+        """
+        columns, *lines = flat_rows(self)
+        return data_frame(lines, columns)
+
     def instance(self, row: Row) -> Instance:
-        """The instance that a run was given."""
+        """Read the instance that a run was given.
+
+        Parameters
+        ----------
+        row
+            One of `rows` or `references`.
+
+        Returns
+        -------
+        Instance
+            With the study's settings applied.
+
+        Raises
+        ------
+        InputError
+            If the study's folder no longer holds it.
+        """
         with open_store(self.folder) as store:
             return instance_from_dict(unpack(store.instance_of_run(row.key)))
 
     def result(self, row: Row) -> Result | None:
-        """A run's whole result, with its schedule; None if it failed."""
+        """Read a run's whole result, with its schedule.
+
+        Parameters
+        ----------
+        row
+            One of `rows` or `references`.
+
+        Returns
+        -------
+        Result or None
+            None if the run failed.
+
+        Raises
+        ------
+        InputError
+            If the study's folder no longer holds it.
+        """
         with open_store(self.folder) as store:
             packed = store.result(row.key)
         return None if packed is None or row.has_failed else result_from_dict(unpack(packed))
 
 
 def read_bench(folder: str | os.PathLike[str]) -> StudyResults:
-    """Read the latest study in a folder that `bench` wrote, finished or not, and solve nothing."""
+    """Read the latest study in a folder that `bench` wrote, finished or not, and solve nothing.
+
+    Parameters
+    ----------
+    folder
+        The `out` of that study.
+
+    Returns
+    -------
+    StudyResults
+        The runs that have finished.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no study, a damaged one, or one from a newer wsnlife.
+    """
     with open_store(Path(folder)) as store:
         return collect(Path(folder), store, store.plan())
 

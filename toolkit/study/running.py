@@ -27,7 +27,7 @@ FilePath = str | os.PathLike[str]
 Progress = Callable[[int, int], None]
 
 _TABLE_FILES = ("results.csv", "summary.md", "summary.tex")
-_FIGURES = ("lifetimes", "gaps", "example")
+_FIGURES = ("lifetimes", "gaps", "profile", "example")
 _MAX_JOBS = 1024
 
 
@@ -43,10 +43,36 @@ def bench(
 ) -> StudyResults:
     """Run a study into the folder `out`, resuming whatever that already holds.
 
-    `study` is a TOML file, a mapping with the same keys, or instances and their files. `changes`
-    replace its keys, as in `methods=["hef"]` or `rounds=True`; `settings` are merged. It runs in
-    `jobs` processes, or on the Dask `scheduler`. `on_progress` is given the runs done and their
-    total. Ctrl-C writes the tables so far, then raises `KeyboardInterrupt`.
+    Parameters
+    ----------
+    study
+        A TOML file, a mapping with the same keys, or instances and their files.
+    out
+        The folder for the results, the tables, the figures and the report.
+    jobs
+        How many processes to run in.
+    scheduler
+        The address of a Dask scheduler, in place of `jobs`.
+    report
+        Whether to write the figures and `report.html`.
+    on_progress
+        Called with the number of runs done, and their total.
+    **changes
+        Keys of the study to replace, as in `methods=["hef"]`. `settings` are merged.
+
+    Returns
+    -------
+    StudyResults
+        Every run, scored against its network's optimum. One that failed is a marked row.
+
+    Raises
+    ------
+    InputError
+        If the study, a network or a parameter is wrong. That is found before anything runs.
+    SolverError
+        If the cluster is lost. The same call resumes.
+    KeyboardInterrupt
+        At Ctrl-C, once the tables so far are written.
     """
     jobs = validation.whole(jobs, "jobs", 1)
     limits.check_count(jobs, _MAX_JOBS, "jobs")

@@ -13,7 +13,7 @@ def score(plan: Plan, records: Mapping[str, Record]) -> tuple[tuple[Row, ...], t
     """The rows of the finished runs, and those of the exact solves that they are scored against."""
     rows: list[Row] = []
     references: list[Row] = []
-    whole_round = plan.study.round_length if plan.study.rounds else None
+    whole_round = float(plan.study.round_length) if plan.study.rounds else None
     for _, group in groupby(plan.entries, key=lambda entry: entry.instance):
         entries = [entry for entry in group if entry.run_key in records]
         known = yardstick((records[entry.run_key] for entry in entries), whole_round)

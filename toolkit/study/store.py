@@ -72,10 +72,11 @@ class Store:
         self._connection.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (key, packed))
 
     def set_plan(self, plan: Plan) -> None:
+        definition = plan.study.model_dump(exclude_none=True)
         with self._connection:
             self._connection.execute("DELETE FROM study")
             self._connection.execute("DELETE FROM plan")
-            self._insert("study", {"definition": json.dumps(plan.study.model_dump())})
+            self._insert("study", {"definition": json.dumps(definition)})
             for entry in plan.entries:
                 self._insert("plan", asdict(entry))
 

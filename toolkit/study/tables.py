@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from wsnlife.scoring.paired import paired_tests
 from wsnlife.scoring.rows import Row
 from wsnlife.scoring.summary import MethodSummary, by_method, grouped, mean, mean_lifetime, scored
-from wsnlife.scoring.words import one_line, settings_text, value_text
+from wsnlife.scoring.words import heading, one_line, settings_text, value_text
 from wsnlife.study.results import StudyResults
 
 NOTHING = "–"
@@ -20,7 +21,12 @@ class Table(NamedTuple):
 
 
 def study_tables(results: StudyResults) -> list[Table]:
-    tables = [gap_table(results), _lifetime_table(results), _count_table(results)]
+    tables = [
+        gap_table(results),
+        _lifetime_table(results),
+        _paired_table(results),
+        _count_table(results),
+    ]
     return [table for table in tables if table.rows]
 
 
@@ -40,6 +46,10 @@ def gap_table(results: StudyResults) -> Table:
         notes.append(f"Left out as infeasible: {infeasible} of {len(instances)} instances.")
     if cut := sum(row.stop_reason == "time_limit" for row in results.rows):
         notes.append(f"Cut short by the time limit: {cut} of {len(results.rows)} runs.")
+    if unnested := sum("unnested_sensors" in row.statistics for row in results.rows):
+        notes.append(
+            f"Ranges do not nest as the heuristic assumes: {unnested} of {len(results.rows)} runs."
+        )
     if results.missing:
         notes.append(f"The study is unfinished. Runs still to do: {results.missing}.")
     return Table("Gap to the optimum", header, rows, notes)
@@ -99,7 +109,30 @@ def _lifetime_table(results: StudyResults) -> Table:
         notes.append("An unproven optimum lies between the best lifetime and the upper bound.")
     if is_patchy:
         notes.append("A mean with a star lacks some of the instances that the optimum's has.")
-    return Table("Mean lifetime", header, rows, notes, len(names))
+    return Table(
+        heading("Mean lifetime", results.definition.get("time_unit")),
+        header,
+        rows,
+        notes,
+        len(names),
+    )
+
+
+def _paired_table(results: StudyResults) -> Table:
+    header = ["method", "against", "wins", "ties", "losses", "mean lead", "95% interval", "p"]
+    rows = []
+    for method, rival, leads, margin, p_value in paired_tests(results.rows):
+        wins, ties = sum(lead > 0 for lead in leads), leads.count(0)
+        p = NOTHING if p_value is None else "< 0.001" if p_value < 0.001 else f"{p_value:.3f}"
+        counts = map(str, (wins, ties, len(leads) - wins - ties))
+        figures = (_percent(mean(leads)), _percent(margin, "± "), p)
+        rows.append([one_line(method), one_line(rival), *counts, *figures])
+    note = (
+        "The lead is the difference in gap, on the instances that both methods answered. p is from "
+        "a two-sided paired t-test, with Holm's correction for the number of rows; the intervals "
+        "are not corrected."
+    )
+    return Table("Paired tests", header, rows, [note], 2)
 
 
 def _count_table(results: StudyResults) -> Table:

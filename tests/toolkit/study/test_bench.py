@@ -288,3 +288,30 @@ def test_our_studies_name_real_settings_and_methods(path):
     ends = {name: [*values[:1], *values[1:][-1:]] for name, values in content["grid"].items()}
     study = parse_study(content | {"seeds": 1, "grid": ends}, path.name)
     assert len(planning.plan_study(study, [], lambda *_: None).jobs) > 1
+
+
+@pytest.mark.parametrize("condition", ["sleep_power", "max_awake", "max_watch"])
+def test_a_new_condition_is_a_new_run_that_a_heuristic_refuses(solved, tmp_path, condition):
+    pair = wsnlife.Instance.from_coverage([[1], [1]], powers=4, batteries=8)
+    study = {"methods": ["hef"], "rounds": True}
+    assert bench(pair, tmp_path, **study).rows[-1].lifetime == 4
+    results = bench(pair, tmp_path, settings={condition: 1}, **study)
+    assert results.rows[-1].status == "unsupported"
+    assert results.instance(results.rows[-1]) == pair.with_conditions(**{condition: 1})
+
+
+def test_a_reserve_can_be_swept_and_a_limit_on_waking_needs_rounds(solved, tmp_path):
+    results = bench(CARDEI.path, tmp_path, methods=["hef"], grid={"reserve": [0, 0.5]})
+    assert [row.optimum for row in results.rows] == pytest.approx([6.5, 3.25])
+    with pytest.raises(wsnlife.InputError, match="counts rounds"):
+        bench(CARDEI.path, tmp_path, settings={"max_awake": 1})
+
+
+def test_a_study_keeps_its_networks_unit_of_time(solved, tmp_path):
+    hours = wsnlife.Instance.from_coverage([[1]], powers="2mA", batteries="5.4mAh")
+    (row,) = bench(hours, tmp_path, methods=["hef"], rounds=True, round_length="30min").rows
+    assert (row.lifetime, row.optimum) == (2.5, 2.5)
+    assert wsnlife.read_bench(tmp_path).definition["round_length"] == 0.5
+    assert "Mean lifetime (h)" in (tmp_path / "summary.md").read_text("utf-8")
+    with pytest.raises(wsnlife.InputError, match="in h, and the study's in no unit"):
+        bench([CARDEI.instance, hours], tmp_path)

@@ -5,6 +5,8 @@ import pytest
 from markdown_it import MarkdownIt
 
 import wsnlife
+from support.pages import ROOT
+from wsnlife.catalogue.sources import SOURCES
 from wsnlife.study.exports import latex_text
 from wsnlife.study.tables import Table
 
@@ -48,9 +50,29 @@ def test_names_stay_text_in_every_file_and_the_report_stands_alone(solved, csv_r
     embedded = [
         base64.b64decode(url.removeprefix("data:image/png;base64,")) for url in report.links
     ]
-    figures = [tmp_path / "figures" / name for name in ("lifetimes", "gaps", "example")]
+    figures = [tmp_path / "figures" / name for name in ("lifetimes", "gaps", "profile", "example")]
     assert embedded == [figure.with_suffix(".png").read_bytes() for figure in figures]
-    assert all(figure.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for figure in figures)
+    for pdf in (figure.with_suffix(".pdf").read_bytes() for figure in figures):
+        assert pdf.startswith(b"%PDF")
+        assert b"/CIDFontType2" in pdf
+        assert b"/Type3" not in pdf
+    assert {SOURCES["hef"], SOURCES["tc"], "1 × 0"} <= set(report.texts)
+
+
+def test_a_frame_has_the_rows_and_columns_of_the_csv_file(solved, csv_rows, tmp_path):
+    network = wsnlife.Instance.from_coverage([[1], [1]], batteries=3)
+    study = {"methods": ["hef", "tc"], "grid": {"demand": [1, 2]}, "report": False}
+    frame = wsnlife.bench(network, tmp_path, **study).to_frame()
+    assert list(frame.columns) == list(csv_rows(tmp_path)[0])
+    assert frame.dropna(subset="lifetime").set_index("demand").lifetime.to_dict() == {1: 6, 2: 3}
+    assert list(frame.status) == ["optimal", "unsupported"] * 2
+
+
+def test_every_published_method_has_its_source_in_the_manual():
+    manual = " ".join((ROOT / "docs" / "methods.md").read_text("utf-8").split())
+    sources = {name: method.source for name, method in wsnlife.methods().items()}
+    assert [name for name, source in sources.items() if not source] == ["colgen"]
+    assert [source for source in sources.values() if source not in manual] == []
 
 
 def test_a_study_in_which_everything_fails_still_gets_its_report(run, solved, own_module):

@@ -2,7 +2,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from scipy.stats import ttest_rel
 
+from wsnlife.scoring.paired import paired_tests
 from wsnlife.study.definition import Study
 from wsnlife.study.jobs import Record
 from wsnlife.study.results import StudyResults
@@ -106,3 +108,27 @@ def test_failures_and_infeasible_instances_stay_out_of_the_means():
     assert (summary.runs, summary.failed, summary.margin) == (3, 1, None)
     assert (summary.mean_gap, summary.optimal_share) == (0.5, 0)
     assert study_tables(results)[0].notes == ["Left out as infeasible: 1 of 3 instances."]
+
+
+def test_paired_tests_agree_with_scipy_and_are_corrected_by_holm():
+    lifetimes = {"b": [90, 85, 70, 80], "a": [100, 90, 85, 80], "c": [60, 70, 65, 50]}
+    rows = [
+        replace(row, method=method)
+        for method, own in lifetimes.items()
+        for row in scored(*([found(100, 100), found(mine)] for mine in own)).rows
+    ]
+    tests = paired_tests(rows)
+    assert [(test.method, test.rival) for test in tests] == [("a", "b"), ("a", "c"), ("b", "c")]
+    ab, ac, bc = (ttest_rel(lifetimes[test.method], lifetimes[test.rival]) for test in tests)
+    assert ac.pvalue < bc.pvalue < ab.pvalue
+    holm = [max(ab.pvalue, 2 * bc.pvalue), 3 * ac.pvalue, 2 * bc.pvalue]
+    assert [test.p_value for test in tests] == pytest.approx(holm)
+    assert 100 * tests[0].margin == pytest.approx(ab.confidence_interval().high - 7.5)
+    table = study_tables(replace(scored(), rows=tuple(rows)))[2]
+    assert table.rows[0][:6] == ["a", "b", "3", "1", "0", "7.50%"]
+
+
+def test_equal_differences_get_no_p_value():
+    rows = scored(*[[found(100, 100), found(90)]] * 2).rows
+    (test,) = paired_tests([*rows, *(replace(row, method="other", gap=0.2) for row in rows)])
+    assert test.p_value is None
