@@ -1,6 +1,7 @@
 """The instances of a study: drawn from a preset, or read from files."""
 
 import inspect
+import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -59,15 +60,18 @@ def _drawn(study: Study, point: Mapping[str, Any]) -> Iterator[Case]:
 
 def _read(study: Study, given: Sequence[Instance], point: Mapping[str, Any]) -> Iterator[Case]:
     options: dict[str, Any] = {**study.settings, **point}
-    conditions = {name: options.pop(name) for name in _CONDITIONS if name in options}
     known = [*list(inspect.signature(read).parameters)[1:], *_CONDITIONS]
     for name in options:
         if name not in known:
             raise InputError(f"files have no setting {name}{suggestion(name, known)}")
-    options["radio_range"] = conditions.get("radio_range")  # A table's base row needs it too.
+        if given and name not in _CONDITIONS:
+            logging.getLogger("wsnlife").warning("%s applies to files, and not to instances.", name)
+    conditions = {name: options[name] for name in _CONDITIONS if name in options}
+    links = options.pop("links", None)  # The one condition that `read` does not take.
     sources: list[str | Instance] = [*study.files, *given]
     for source in sources:
         instance = read(source, **options) if isinstance(source, str) else source
         with naming(source if isinstance(source, str) else instance.name):
-            instance = instance.with_conditions(**conditions)
+            late = {"links": links} if isinstance(source, str) else conditions
+            instance = instance.with_conditions(**late)
         yield Case(f"{instance.name} {settings_text(point)}".rstrip(), point, study.seeds, instance)

@@ -315,3 +315,16 @@ def test_a_study_keeps_its_networks_unit_of_time(solved, tmp_path):
     assert "Mean lifetime (h)" in (tmp_path / "summary.md").read_text("utf-8")
     with pytest.raises(wsnlife.InputError, match="in h, and the study's in no unit"):
         bench([CARDEI.instance, hours], tmp_path)
+
+
+def test_a_study_reads_units_and_directions(solved, tmp_path):
+    (tmp_path / "motes.csv").write_text("id,x,y\na,0,0\nb,0,1\n")
+    (tmp_path / "spots.csv").write_text("id,x,y\nt,3,0\nu,-3,0\n")
+    (tmp_path / "study.toml").write_text(
+        'files = ["motes.csv"]\nmethods = ["colgen", "hef"]\ngrid.angle = [90, 360]\n[settings]\n'
+        'targets = "spots.csv"\nranges = [5]\ndirections = 2\n'
+        'battery = "10mAh"\npowers = ["6mW"]\nvoltage = 3'
+    )
+    results = bench(tmp_path / "study.toml", tmp_path / "out")
+    assert [row.lifetime for row in results.rows] == pytest.approx([5, 5, 10, 10])
+    assert "heuristic assumes: 1 of 4 runs" in (tmp_path / "out" / "summary.md").read_text("utf-8")
