@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
@@ -20,9 +21,10 @@ _KINDS = {
     "battery": ("mAh", "J", "h", "%"),
     "power": ("mA", "mW", "%/h"),
 }
-# Pint would take "ma" for a thousandth of a year, and "KM" for nothing.
+# Pint would take "ma" for a thousandth of a year, and "MAH" for nothing.
 _USUAL = ("mAh", "Ah", "mA", "uA", "A", "mWh", "Wh", "mW", "uW", "W", "mJ", "kJ", "J", "mV", "V")
-_BY_LOWER_CASE = {unit.lower(): unit for unit in _USUAL} | {"hrs": "h", "mins": "min"}
+_BY_LOWER_CASE = {unit.lower(): unit for unit in _USUAL} | {"m": "m", "h": "h", "hrs": "h"}
+_MEGA = ("MJ", "MW", "MWh")
 # With no digits there are no exponents, so Pint has nothing to compute.
 _UNIT = r"(?:[^\W\d]|%)(?:[^\W\d]|[%*/· ]){0,40}"
 _AMOUNT = re.compile(rf"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?) *({_UNIT})?")
@@ -177,14 +179,13 @@ def unit_named(text: str, kind: str) -> str | None:
     """The unit of this kind that `text` spells, in its usual letter case, or None."""
     if text in _KINDS[kind]:
         return text
-    if re.fullmatch(_UNIT, text) and "**" not in text.replace(" ", "").replace("·", "*"):
-        lower = text.lower()
-        usual = _BY_LOWER_CASE.get(lower, lower)
-        # MAH is mAh typed in capitals, while MJ and MW are what they say.
-        for spelling in (usual,) if lower in ("mah", "ma", "m") else (text, usual):
-            if any(_convertible(spelling, known) for known in _KINDS[kind]):
-                return spelling
-    return None
+    if not re.fullmatch(_UNIT, text) or "**" in text.replace(" ", "").replace("·", "*"):
+        return None
+    folded = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace(" ", "")
+    if text not in _MEGA and folded in _BY_LOWER_CASE:
+        text = _BY_LOWER_CASE[folded]
+    spellings = (text, text.lower())
+    return next((s for s in spellings if any(_convertible(s, k) for k in _KINDS[kind])), None)
 
 
 def sample(kind: str) -> str:

@@ -1,6 +1,7 @@
 """Tells the format of a file from its content."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from wsnlife.core.errors import InputError
@@ -17,6 +18,8 @@ from wsnlife.formats.tables.position_columns import Layout, is_bare_positions
 
 Reading = TypeVar("Reading")
 
+_EDGES = "pairs with no header"
+
 
 def likely_formats(text: str, layout: Layout) -> list[str]:
     """The formats that the top of a text, other than JSON, looks like. The likeliest is first."""
@@ -32,7 +35,7 @@ def likely_formats(text: str, layout: Layout) -> list[str]:
         "positions": is_bare_positions(as_positions),
         "orlib": looks_like_orlib(text),
         "target-lists": looks_like_target_lists(text),
-        "graph": not is_matrix and looks_like_edge_list(text),
+        _EDGES: not is_matrix and looks_like_edge_list(text),
     }
     widths = [width_of(row) for row in as_positions.rows if not is_comment(row)]
     if len(widths) < 2 or (len(widths) < 4 and len(set(widths)) > 1):
@@ -50,14 +53,8 @@ def only_reading(candidates: Sequence[str], parse: Callable[[str], Reading]) -> 
         )
     if candidates == ["positions"]:
         return parse("positions")
-    if "graph" in candidates and len(candidates) > 1:
-        # Any pairs are valid as edges, so that reading them would settle nothing.
-        others = [name for name in candidates if name not in ("graph", "positions", "orlib")]
-        needs = ", or positions, which need --targets and --ranges" * ("positions" in candidates)
-        raise InputError(
-            f"this could be {' or '.join([*others, 'graph'])} (a list of edges){needs}: "
-            "give --format"
-        )
+    if _EDGES in candidates:
+        return _unless_edges(candidates, parse)
     readings: dict[str, tuple[Reading, list[str]]] = {}
     faults = []
     for name in candidates:
@@ -79,3 +76,18 @@ def only_reading(candidates: Sequence[str], parse: Callable[[str], Reading]) -> 
     for message in warnings:
         warn(message)
     return reading
+
+
+def _unless_edges(candidates: Sequence[str], parse: Callable[[str], Reading]) -> Reading:
+    """Any pairs are valid as edges, so only OR-Library's counts, which must add up, settle it."""
+    if "orlib" in candidates:
+        with suppress(InputError):
+            reading = parse("orlib")
+            warn("read as orlib; a list of edges needs --format graph")
+            return reading
+    others = [name for name in candidates if name not in (_EDGES, "positions", "orlib")]
+    needs = ", or positions, which need --targets and --ranges" * ("positions" in candidates)
+    raise InputError(
+        f"this could be {' or '.join([*others, 'graph'])} (a list of edges){needs}: "
+        f"give --format{' graph if it is a graph' * (not others)}"
+    )

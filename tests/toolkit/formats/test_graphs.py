@@ -18,7 +18,7 @@ def watched(instance):
         "# a path\n% of two edges\na\tb\nb   c\nc b\nb b\n",
         "a b {}\nb c {'weight': 2, 'tag': __import__('os')}\n",
         "a,b,0.5\nb,c,2\n",
-        "Source;Target;Type\na;b;Undirected\nb;c;Undirected\n",
+        "Type;Source;Target\nUndirected;a;b\nUndirected;b;c\n",
     ],
 )
 def test_edge_lists(read, text):
@@ -26,7 +26,14 @@ def test_edge_lists(read, text):
 
 
 @pytest.mark.parametrize(
-    "text", ["a b\nb c\nc a\n", "1 2\n2 3\n3 1\n", "a b 1\nb c 2\nc a 1\n", "0 1\n0 2\n1 2\n"]
+    "text",
+    [
+        "a b\nb c\nc a\n",
+        "1 2\n2 3\n3 1\n",
+        "a b 1\nb c 2\nc a 1\n",
+        "0 1\n0 2\n1 2\n",
+        "ann bob\nann eve\nbob eve\n",
+    ],
 )
 def test_pairs_that_could_be_edges_are_asked_about(read, refusal, text):
     assert "graph (a list of edges)" in refusal(text)
@@ -52,6 +59,11 @@ def test_counted_graphs_keep_their_lone_nodes(read, text):
 def test_what_says_that_it_is_a_graph_needs_no_option(read):
     assert watched(read("source,target\na,b\nb,c\n")) == PATH
     assert watched(read(graphml())) == PATH | {"d": "d"}
+
+
+def test_pairs_whose_counts_add_up_stay_or_library(read, caplog):
+    assert read("2 2\n1 1\n1 1\n1 2\n").source_format == "orlib"
+    assert "--format graph" in caplog.text
 
 
 def test_batteries_and_powers(read):

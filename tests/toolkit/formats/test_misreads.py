@@ -209,7 +209,9 @@ def test_a_matrix_as_people_keep_one(read, content):
     assert [target.id for target in instance.targets] == ["a", "b"]
 
 
-def test_a_matrix_with_blanks_and_no_ids(read):
+def test_a_matrix_with_blanks_and_no_ids(read, caplog):
+    read("1,0,\n0,1,1\n")
+    assert "line 1: a blank cell is read as 0" in caplog.text
     assert watched(read("1,,\n,1,1\n")) == {"s1": ("t1",), "s2": ("t2", "t3")}
 
 

@@ -1,7 +1,7 @@
 """Graphs as lines of text: edge lists, DIMACS (with its PACE variant) and Matrix Market."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, is_comment, split_table, width_of
 from wsnlife.formats.tables.columns import plain_name
 
-_HEADERS = {
+_HEADERS = (
     ("source", "target"),
     ("source", "destination"),
     ("src", "dst"),
@@ -30,7 +30,7 @@ _HEADERS = {
     ("id1", "id2"),
     ("nodea", "nodeb"),
     ("fromnodeid", "tonodeid"),
-}
+)
 _NOT_GRAPHS = ("cnf", "wcnf", "hs")
 
 
@@ -40,7 +40,7 @@ class Edges(NamedTuple):
 
 
 def has_edge_header(text: str) -> bool:
-    return any(_is_header(line.words) for line in _top(text)[:2])
+    return any(_end_columns(line.words) for line in _top(text)[:2])
 
 
 def looks_like_edge_list(text: str) -> bool:
@@ -60,18 +60,20 @@ def looks_like_edge_list(text: str) -> bool:
 def parse_edge_list(text: str) -> Edges:
     check_line_count(text, limits.MAX_LINKS, "edges")
     lines = list(_edge_lines(text, None))
-    header_at = next((at for at, line in enumerate(lines[:2]) if _is_header(line.words)), -1)
-    lines = _without_counts(lines[header_at + 1 :])
+    header_at = next((at for at, line in enumerate(lines[:2]) if _end_columns(line.words)), -1)
+    if header_at >= 0:
+        return _under_header(lines[header_at], lines[header_at + 1 :])
+    lines = _without_counts(lines)
     if not lines:
         raise InputError("there are no edges in it")
     for number, words in lines:
         if not all(words[:2]):
             raise InputError(f"line {number}: an edge needs two nodes")
         is_weighted = len(words) == len(lines[0].words) == 3 and is_number(words[2])
-        if len(words) > 2 and header_at < 0 and not is_weighted:
+        if len(words) > 2 and not is_weighted:
             raise InputError(f"line {number}: an edge is two nodes, and perhaps a weight")
     if any(len(words) > 2 for _, words in lines):
-        warn("only the first two columns count: the weights of edges are left out")
+        warn("the weights of edges are left out")
     for number, (name, *_) in [line for line in lines if len(line.words) == 1][:1]:
         warn(f"line {number}: {name} stands alone, and is read as a node with no edge")
     nodes = list(dict.fromkeys(word for _, words in lines for word in words[:2]))
@@ -120,8 +122,23 @@ def _counts(text: str, line: Line | None) -> tuple[int, int]:
     return declared_count(words[-2], number, "nodes", limits.MAX_SENSORS), edge_count
 
 
-def _is_header(words: list[str]) -> bool:
-    return tuple(map(plain_name, words[:2])) in _HEADERS
+def _end_columns(words: Sequence[str]) -> list[int]:
+    """Where a header has the two ends of an edge. Empty if this is no such header."""
+    names = [plain_name(word) for word in words[:SAMPLE_ROWS]]
+    return next((list(map(names.index, ends)) for ends in _HEADERS if set(ends) <= set(names)), [])
+
+
+def _under_header(header: Line, lines: list[Line]) -> Edges:
+    if not lines:
+        raise InputError("there are no edges in it")
+    first, second = _end_columns(header.words)
+    for number, words in lines:
+        if len(words) <= max(first, second) or not (words[first] and words[second]):
+            raise InputError(f"line {number}: an edge needs two nodes")
+    if len(header.words) > 2:
+        warn(f"only the columns {header.words[first]} and {header.words[second]} count")
+    pairs = [(words[first], words[second]) for _, words in lines]
+    return Edges(list(dict.fromkeys(chain.from_iterable(pairs))), pairs)
 
 
 def _top(text: str) -> list[Line]:
@@ -135,7 +152,7 @@ def _edge_lines(text: str, most: int | None) -> Iterator[Line]:
     # NetworkX ends each line with the edge's attributes, as Python.
     plain = re.sub(r"[ \t,]\{[^{\n]*\}[ \t]*$", "", text[: most and 1000 * most], flags=re.M)
     plain = re.sub(r"^[ \t]*[#%].*|[ \t]#[ \t].*", "", plain, flags=re.M)
-    rows = split_table(plain, lambda cells: _is_header(list(cells)), most).rows
+    rows = split_table(plain, lambda cells: bool(_end_columns(cells)), most).rows
     return (Line(row.number, row.cells[: width_of(row)]) for row in rows if not is_comment(row))
 
 

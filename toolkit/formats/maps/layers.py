@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.validation import number
+from wsnlife.formats.benchmarks.words import is_number
 from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.columns import plain_name
@@ -59,6 +60,8 @@ class Layer(NamedTuple):
         if not isinstance(given, list | tuple) or len(given) < 2:
             raise InputError(f"{owner}: a position must be a list of x, y and perhaps z")
         values = [*given[:2], *(z for z in given[2:3] if z is not None)]
+        # Some programs write the numbers as text.
+        values = [float(v) if isinstance(v, str) and is_number(v) else v for v in values]
         x, y, *z = (number(value, f"{owner}: each coordinate") for value in values)
         if self._is_mercator:
             # A metre of Web Mercator is half a metre on the ground at 60° north.

@@ -1,6 +1,7 @@
 """What the headings of columns mean: the field that each names, and its unit."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ _SUFFIXES = {
 _RESEMBLANCES = {
     "sleep_power": r"sleep|standby|idle",
     "battery": r"batt|akku|capacit|charge|energ|joule|mah\W*$",
-    "power": r"power|current|consum|watt|[\W_][muµ][aw]\W*$",
+    "power": r"power|current|consum|watt|[\W_][muμ][aw]\W*$",
     "range": r"(?<![a-z])(range|radius|reach)",
     "z": r"height|elevation|altitude|depth|(?<![a-z])(alt|elev|ele|z)(?![a-z])",
     "direction": r"azimuth|bearing|heading|orientation",
@@ -104,14 +105,16 @@ class Heading(NamedTuple):
 def other_columns(header: Row) -> dict[str, list[int]]:
     """For each field, the columns with one of its `OTHER_NAMES`."""
     # "Sleep (uA)" is matched with its unit, which `plain_name` would drop.
-    unbracketed = Row(header.number, [re.sub(r"[()\[\]]", " ", cell) for cell in header.cells])
+    unbracketed = Row(
+        header.number, [re.sub(r"[()\[\]]", " ", _normal(cell)) for cell in header.cells]
+    )
     return usual_columns(unbracketed, OTHER_NAMES) | usual_columns(header, OTHER_NAMES)
 
 
 def heading_of(field: str, text: str) -> Heading:
     """The heading of a field's column, with the unit in its brackets or at its end."""
     kind = _KINDS.get(field)
-    spelt = kind and _unit_text(field, text, kind)
+    spelt = kind and _unit_text(field, _normal(text), kind)
     if kind is None or not spelt:
         return Heading(text, None)
     # Capitals throughout say nothing of the case of a prefix.
@@ -130,19 +133,24 @@ def heading_of(field: str, text: str) -> Heading:
 
 def resembled(text: str, fields: Sequence[str]) -> str | None:
     """The one of these fields that a heading of no usual name hints at, if any."""
-    lower = text[:200].lower()
+    lower = _normal(text).lower()
     meant = next((f for f, pattern in _RESEMBLANCES.items() if re.search(pattern, lower)), None)
     return meant if meant in fields else None
 
 
+def _normal(text: str) -> str:
+    """With plain brackets and letters for their full-width forms."""
+    return unicodedata.normalize("NFKC", text[:200])
+
+
 def _unit_text(field: str, text: str, kind: str) -> str | None:
-    if bracketed := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]", text[:200]):
+    if bracketed := re.search(r"[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]", text):
         return bracketed[1]
     plain = plain_name(text)
     stems = (*_stems(field), "")
-    for suffix in _SUFFIXES[kind]:
-        is_apart = re.search(rf"[\W_]{suffix}\W*$", text[:200], re.IGNORECASE)
-        is_joined = any(plain in (stem + suffix, f"{stem}in{suffix}") for stem in stems)
-        if is_apart or is_joined:
-            return re.sub(r"[\W_]", "", text)[-len(suffix) :]
-    return None
+    names = {stem + word for stem in stems for word in ("", "in")}
+    endings = [suffix for suffix in _SUFFIXES[kind] if plain.endswith(suffix)]
+    joined = (suffix for suffix in endings if plain.removesuffix(suffix) in names)
+    apart = (suffix for suffix in endings if re.search(rf"[\W_]{suffix}\W*$", text, re.IGNORECASE))
+    suffix = next(joined, None) or next(apart, None)
+    return suffix and re.sub(r"[\W_]", "", text)[-len(suffix) :]

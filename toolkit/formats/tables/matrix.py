@@ -34,7 +34,7 @@ def looks_like_matrix(table: Table) -> bool:
     if header and notes and width_of(header) - len(skipped) < 2 and corner not in ROW_KINDS:
         return False
     # A few wrong cells are better reported as such than as an unknown format.
-    share = 0.5 if header and is_matrix_header(header.cells) else 0.8
+    share = 0.5 if header and is_matrix_header([*header.cells[label_at:], ""]) else 0.8
     filled = [row for row in bits if row]
     return any(map(any, filled[:2])) and sum(map(sum, bits)) >= share * sum(map(len, bits))
 
@@ -60,6 +60,7 @@ def parse_matrix(
     places = sorted(set(range(width)) - {label_at, *notes, *supplies.values()})
     limits.check_count(max(len(rows), len(places)), limits.MAX_SENSORS, "rows or columns")
     ones = _ones(rows, model.number, width, places)
+    _note_blanks(rows, places)
     labels = [] if label_at is None else [(row.number, row.cells[label_at]) for row in rows]
     names = [(header.number, header.cells[at]) for at in places] if header else []
     corner = plain_name(header.cells[label_at]) if header and label_at is not None else ""
@@ -90,6 +91,15 @@ def parse_matrix(
         for at in row:
             watched[at].append(target)
     return single_level_instance(name, column_ids, [1.0] * len(places), watched, row_ids), None
+
+
+def _note_blanks(rows: list[Row], places: list[int]) -> None:
+    """Where other cells say 0, a blank may be a value that went missing."""
+    blank = next(
+        (row for row in rows if "" in row.cells and not all(row.cells[at] for at in places)), None
+    )
+    if blank and any(row.cells[at] == "0" for row in rows for at in places):
+        warn(f"{blank.prefix}a blank cell is read as 0")
 
 
 def _bare_width(rows: list[Row]) -> int:

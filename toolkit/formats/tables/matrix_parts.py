@@ -1,5 +1,6 @@
 """Finds the header, the ids and the cells of a coverage matrix, among titles and notes."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ ROW_KINDS = {
 }
 _CORNERS = {"id", "name", *ROW_KINDS}
 _NOTES = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_WORD = re.compile(r"[^\W\d].|.[^\W\d]")
 _BITS = {"0": False, "1": True, "0.0": False, "1.0": True, "false": False, "true": True}
 _MARKS = {"": "0", "-": "0", "no": "0", "x": "1", "yes": "1", "✓": "1", "✔": "1"}
 
@@ -79,7 +81,9 @@ def _with_ids(rows: list[Row]) -> Parts | None:
     at = next(at for at, row in enumerate(top) if width_of(row) == width)
     header, body = rows[at], rows[at + 1 :]
     names = [plain_name(cell) for cell in header.cells[:width]]
-    has_bits = any(bit(cell) is not None for row in top[: at + 1] for cell in row.cells)
+    has_bits = any(
+        cell_bit(cell) is not None for row in top[: at + 1] for cell in row.cells if cell
+    )
     if not body or (has_bits and _CORNERS.isdisjoint(names) and header.cells[0]):
         return None
     columns = [[cells[at] for _, cells in body if at < len(cells)] for at in range(width)]
@@ -90,9 +94,7 @@ def _with_ids(rows: list[Row]) -> Parts | None:
     labels = [at for at in named if at == 0 or None in map(cell_bit, columns[at])] or full
     if not labels:
         return None
-    extra = {
-        at for at in worded if any(len(cell) > 1 for cell in columns[at]) or names[at] in _NOTES
-    }
+    extra = {at for at in worded if any(map(_WORD.search, columns[at])) or names[at] in _NOTES}
     extra |= {at for at, name in enumerate(names) if name in _NOTES and not any(columns[at])}
     extra |= {at for at in range(width) if is_total(header.cells[at])} | set(labels)
     return Parts(header, body, labels[0], tuple(sorted(extra - {labels[0]})))
