@@ -182,9 +182,8 @@ def unit_named(text: str, kind: str) -> str | None:
     if not re.fullmatch(_UNIT, text) or "**" in text.replace(" ", "").replace("·", "*"):
         return None
     folded = unicodedata.normalize("NFKC", text).lower().replace("μ", "u").replace(" ", "")
-    if text not in _MEGA and folded in _BY_LOWER_CASE:
-        text = _BY_LOWER_CASE[folded]
-    spellings = (text, text.lower())
+    usual = None if text in _MEGA else _BY_LOWER_CASE.get(folded)
+    spellings = [usual] if usual else [text, text.lower()]
     return next((s for s in spellings if any(_convertible(s, k) for k in _KINDS[kind])), None)
 
 

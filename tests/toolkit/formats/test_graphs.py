@@ -32,7 +32,7 @@ def test_edge_lists(read, text):
         "1 2\n2 3\n3 1\n",
         "a b 1\nb c 2\nc a 1\n",
         "0 1\n0 2\n1 2\n",
-        "ann bob\nann eve\nbob eve\n",
+        "u v\nu w\nv w\n",
     ],
 )
 def test_pairs_that_could_be_edges_are_asked_about(read, refusal, text):
