@@ -54,8 +54,14 @@ class Outcome:
     """
     cut_short: bool = False
     """Whether the deadline stopped the method."""
+    wants_prices: bool = False
+    """Whether the engine's exact pricing is to go on from this schedule, and prove its bound."""
     cause: Cause | None = None
     explanation: str | None = None
     """Why the method stopped short of a proof with time to spare, such as bad scaling."""
     statistics: Mapping[str, float] = field(default_factory=dict)
     iterations: Sequence[Iteration] = ()
+
+    @property
+    def lifetime(self) -> float:
+        return math.fsum(self.durations)

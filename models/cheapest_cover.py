@@ -12,7 +12,8 @@ from wsnlife.covers.dominance import useful_options
 from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
 from wsnlife.covers.selection import Selection
 from wsnlife.models import constraints
-from wsnlife.models.pyomo_highs import LEAN, solve_with_highs
+from wsnlife.models.highs import LEAN
+from wsnlife.models.pyomo_highs import solve_with_highs
 from wsnlife.models.radio import network_of
 
 # Costs are scaled so that the figure that matters is this, far above the solver's tolerances.

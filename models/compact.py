@@ -12,11 +12,12 @@ from wsnlife.core.result import relative_gap
 from wsnlife.covers.greedy_schedule import NO_PLAN, Plan, payable
 from wsnlife.covers.min_target import Bound
 from wsnlife.covers.problem import Problem
+from wsnlife.covers.reduction import with_unit_batteries
+from wsnlife.covers.rounds import whole_rounds
 from wsnlife.covers.selection import Selection
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.models.cheapest_cover import cheapest_cover
 from wsnlife.models.layout import Layout
-from wsnlife.models.packing import pack
+from wsnlife.models.sparse.aggregated import solve_aggregated
 
 _CLOSED = 1e-8
 
@@ -51,8 +52,6 @@ def solve_compact(
             statistics["program_bound"] = proven
             if task.rounds:
                 bound = bound._replace(value=min(bound.value, proven))
-    if not task.rounds:
-        plan, bound = _priced(layout.problem, plan, bound, goal, task.deadline)
     return Outcome(
         covers=[original[cover] for cover in plan.covers],
         durations=plan.durations,
@@ -60,7 +59,22 @@ def solve_compact(
         prices=None if task.rounds else bound.prices,
         cut_short=task.deadline.expired,
         statistics=statistics,
+        # Branch and bound leaves no certificate, and with free durations it is too weak to rely on.
+        wants_prices=not task.rounds and relative_gap(plan.lifetime, bound.value) > goal,
     )
+
+
+def aggregated_bound(task: Task, problem: Problem) -> Bound:
+    """The lower of the min-target bound and the aggregated bound."""
+    known = task.min_target
+    relaxed = solve_aggregated(with_unit_batteries(problem), known.value, task.deadline)
+    if relaxed is None:
+        return known
+    value, battery = float(relaxed.prices.sum()), problem.battery
+    if task.rounds:
+        value = float(whole_rounds(value, task.round_length)) * task.round_length
+    prices = np.divide(relaxed.prices, battery, out=np.zeros(len(battery)), where=battery > 0)
+    return Bound(value, prices) if value < known.value else known
 
 
 class _FirstHalf(Deadline):
@@ -88,27 +102,3 @@ def _true_covers(problem: Problem, plan: Plan) -> Plan:
             covers.append(indices(sorted(selection.chosen.values())))
             durations.append(duration)
     return Plan(covers, np.array(durations))
-
-
-def _priced(
-    problem: Problem, plan: Plan, bound: Bound, goal: float, deadline: Deadline
-) -> tuple[Plan, Bound]:
-    """Prove a continuous bound by prices, adding any cover that they show to be missing.
-
-    Branch and bound leaves no certificate, and with free durations it is too weak to rely on.
-    """
-    pool = list(plan.covers)
-    while relative_gap(plan.lifetime, bound.value) > goal and not deadline.expired:
-        packing = pack(problem, pool, None, deadline)
-        plan = max(packing.plan, plan, key=lambda each: each.lifetime)
-        if relative_gap(plan.lifetime, bound.value) <= goal:
-            break
-        prices = np.zeros(len(problem.battery)) if packing.prices is None else packing.prices
-        costs = prices[problem.sensor] * problem.power
-        cover, least = cheapest_cover(problem, costs, deadline)
-        if least > 0 and (value := float(problem.battery @ prices) / least) < bound.value:
-            bound = Bound(value, prices)
-        if cover is None or costs[cover].sum() >= 1 - _CLOSED / 10:
-            break
-        pool.append(cover)
-    return plan, bound

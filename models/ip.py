@@ -7,10 +7,9 @@ from wsnlife.core.parameters import parameter
 from wsnlife.covers.greedy_schedule import NO_PLAN, greedy_schedule
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.models import program
-from wsnlife.models.compact import Attempt, solve_compact
+from wsnlife.models.compact import Attempt, aggregated_bound, solve_compact
+from wsnlife.models.highs import BRIEF
 from wsnlife.models.layout import Layout, usable_options
-from wsnlife.models.pyomo_highs import BRIEF
-from wsnlife.models.relaxation import aggregated_bound
 from wsnlife.models.solvers import DEFAULT_SOLVER, check_solver, solve_model
 
 
@@ -28,7 +27,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     known, start = task.min_target, NO_PLAN
     if not parameters.plain:
         start = greedy_schedule(problem, task.whole_round, task.deadline)
-        known = min(known, aggregated_bound(layout, task.deadline), key=lambda bound: bound.value)
+        known = aggregated_bound(task, problem)
         layout = replace(layout, ceiling=known.value)
 
     def attempt(deadline: Deadline) -> Attempt:

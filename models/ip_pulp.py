@@ -5,7 +5,6 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import highspy
 import pulp
 
 from wsnlife.core.deadline import Deadline
@@ -13,10 +12,10 @@ from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import parameter, suggestion
 from wsnlife.covers.greedy_schedule import NO_PLAN, greedy_schedule
 from wsnlife.covers.task import Outcome, Task
+from wsnlife.models import highs
 from wsnlife.models.compact import Attempt, solve_compact
 from wsnlife.models.layout import Layout, usable_options
 from wsnlife.models.pulp_program import PulpProgram
-from wsnlife.models.pyomo_highs import BRIEF, settings_for, stop_when
 
 
 @dataclass(frozen=True)
@@ -63,25 +62,14 @@ def _installed_solver(given: str) -> str:
 
 
 def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> Attempt:
-    """PuLP's own steps, taken one by one so that the clock and Ctrl-C come in between."""
-    settings = settings_for(program.variable_count) | ({} if program.layout.rounds else BRIEF)
-    solver = pulp.HiGHS(msg=False, gapRel=gap, **settings)
-    solver.createAndConfigureSolver(program.lp)
-    solver.buildSolverModel(program.lp)
-    if deadline.expired:
+    """PuLP's own interface hears no Ctrl-C, and fails on a search that stops at its node limit."""
+    settings = {} if program.layout.rounds else highs.BRIEF
+    answer = highs.solve(program.matrix(), deadline, mip_rel_gap=gap, **settings)
+    if answer.values is None:
         return Attempt()
-    highs = program.lp.solverModel
-    highs.setOptionValue("time_limit", deadline.remaining)
-    stop_when(highs, lambda _bound: deadline.expired, is_mip=True)
-    solver.callSolver(program.lp)
-    info = highs.getInfo()
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Attempt()
-    # PuLP's own reading of the solution fails on a search that stopped at its node limit.
-    values = highs.getSolution().col_value
-    for variable in program.lp.variables():
-        variable.varValue = values[variable.index]
-    return Attempt(program.schedule(), -info.mip_dual_bound)  # PuLP negates the objective.
+    for variable, value in zip(program.variables, answer.values.tolist(), strict=True):
+        variable.varValue = value
+    return Attempt(program.schedule(), -answer.bound)
 
 
 def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> Attempt:

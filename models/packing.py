@@ -81,10 +81,9 @@ def pack(
     bound, prices = answer.bound * worth, None
     if round_length is not None:
         bound = float(np.floor(answer.bound + 1e-6)) * round_length
-    elif answer.finished:
-        prices = np.zeros(len(problem.battery))
-        for number, row in model.battery.items():
-            prices[number - 1] = answer.duals[row] * worth / problem.battery[number - 1]
+    elif answer.duals is not None:
+        prices, used = np.zeros(len(problem.battery)), np.array(list(model.battery)) - 1
+        prices[used] = np.abs(answer.duals) * worth / problem.battery[used]
         _price_every_cover(problem, covers, prices)
         bound = float(problem.battery @ prices)
     return Packing(payable(problem, covers, wanted, round_length), bound, prices, answer.finished)

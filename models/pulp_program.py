@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 import pulp
+from scipy.sparse import csr_array
 
-from wsnlife.core.arrays import indices
+from wsnlife.core.arrays import indices, row_starts
 from wsnlife.covers.greedy_schedule import Plan
 from wsnlife.covers.problem import neighbours_of, sensor_options, watchers_of
+from wsnlife.models.highs import Matrix
 from wsnlife.models.layout import Layout
 
 
@@ -32,7 +34,7 @@ class PulpProgram:
         self._used: list[Any] = []
         self._lengths: list[Any] = []
         self._spent: list[list[Any]] = []
-        self.variable_count = 0
+        self.variables: list[Any] = []
 
     def add_slot(self) -> None:
         used = self._variable("used", 1, True)
@@ -70,10 +72,28 @@ class PulpProgram:
         lengths = np.array([length.varValue or 0.0 for length in self._lengths])
         return Plan(covers, lengths * self.layout.unit)
 
+    def matrix(self) -> Matrix:
+        column = {id(variable): at for at, variable in enumerate(self.variables)}
+        rows = self.lp.constraints()
+        entries = [entry for row in rows for entry in row.values()]
+        columns = [column[id(variable)] for row in rows for variable, _ in row.items()]
+        starts, shape = row_starts([len(row) for row in rows]), (len(rows), len(column))
+        sense, side = np.array([(row.sense, -row.constant) for row in rows], dtype=np.float64).T
+        lower, upper = np.array([(v.lowBound, v.upBound) for v in self.variables], np.float64).T
+        return Matrix(
+            rows=csr_array((entries, columns, starts), shape, dtype=np.float64),
+            row_lower=np.where(sense == pulp.LpConstraintLE, -np.inf, side),
+            row_upper=np.where(sense == pulp.LpConstraintGE, np.inf, side),
+            cost=-np.array([self.lp.objective.get(variable, 0.0) for variable in self.variables]),
+            lower=lower,
+            upper=upper,
+            is_integer=np.array([variable.cat == pulp.LpInteger for variable in self.variables]),
+        )
+
     def _variable(self, stem: str, high: float, is_whole: bool = False) -> Any:
-        self.variable_count += 1
         kind = pulp.LpInteger if is_whole else pulp.LpContinuous
-        return self.lp.add_variable(f"{stem}_{self.variable_count}", 0, high, kind)
+        self.variables.append(self.lp.add_variable(f"{stem}_{len(self.variables)}", 0, high, kind))
+        return self.variables[-1]
 
     def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
         """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""

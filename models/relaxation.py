@@ -1,21 +1,16 @@
-"""Relaxations of the integer program: the paper's LP, and the sum of all its slots."""
+"""The LP relaxation of the integer program, as the paper prints it."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.dominance import affordable_options
-from wsnlife.covers.min_target import Bound
 from wsnlife.covers.problem import Problem, keep_options
-from wsnlife.models import constraints
 from wsnlife.models.layout import Layout
 from wsnlife.models.program import build_program
-from wsnlife.models.pyomo_highs import BRIEF, solve_with_highs
-from wsnlife.models.radio import network_of
+from wsnlife.models.pyomo_highs import solve_with_highs
 
 
 class Relaxation(NamedTuple):
@@ -48,26 +43,3 @@ def relax(
     awake[:, kept] = [[variable.value for variable in slot.awake.values()] for slot in slots]
     used = np.array([slot.extent.value for slot in slots])
     return Relaxation(used.clip(0, 1), awake.clip(0, 1), answer.bound * round_length)
-
-
-def aggregated_bound(layout: Layout, deadline: Deadline) -> Bound:
-    """Bound the lifetime by each option's total time alone. Its prices hold in continuous time."""
-    problem = layout.problem
-    # In continuous time the variables' limit must stay slack, or it would take the duals.
-    most = layout.slot_count if layout.rounds else 2
-    model = pyo.ConcreteModel()
-    constraints.add_cover(
-        model, problem, integral=layout.rounds, extent=(0, most), network=network_of(problem)
-    )
-    draw, allowance = layout.energy()
-    constraints.respect_batteries(model, problem, [model], draw.tolist(), allowance.tolist())
-    model.objective = pyo.Objective(expr=layout.weight * model.extent, sense=pyo.maximize)
-    answer = solve_with_highs(model, deadline, settings=BRIEF)
-    units = max(0.0, answer.bound / layout.weight)
-    if layout.rounds and math.isfinite(units):
-        units = math.floor(units + 1e-6)
-    prices = np.zeros(len(problem.battery))
-    for number, row in model.battery.items():
-        worth = answer.duals.get(row, 0.0) / layout.weight * layout.unit
-        prices[number - 1] = worth / problem.battery[number - 1]
-    return Bound(units * layout.unit, prices)

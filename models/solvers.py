@@ -3,10 +3,13 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import suggestion
-from wsnlife.models.pyomo_highs import Answer, sign_of, solve_with_highs
+from wsnlife.models.highs import Answer
+from wsnlife.models.pyomo_highs import sign_of, solve_with_highs, variables_of
 
 DEFAULT_SOLVER = "highs"
 
@@ -49,9 +52,10 @@ def solve_model(model: Any, deadline: Deadline, solver: str, **steering: Any) ->
     finished = ending == TerminationCondition.optimal
     report.solver.status, report.solution(0).status = "ok", SolutionStatus.feasible
     model.solutions.load_from(report, default_variable_value=0.0)
+    values = np.array([variable.value or 0.0 for variable in variables_of(model)])
     if not finished:
-        return Answer(bound=nothing.bound, has_solution=True)
+        return Answer(nothing.bound, values)
     # "Optimal" allows the solver's default gap, so take the weakest figure that it reports.
     figures = model.objective(), report.problem.lower_bound, report.problem.upper_bound
     bound = min(sign * value for value in figures if value is not None and math.isfinite(value))
-    return Answer(bound=sign * bound, has_solution=True, finished=True)
+    return Answer(sign * bound, values, finished=True)

@@ -19,6 +19,7 @@ from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.reachability import why_impossible
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.solving.finalising import finalise
+from wsnlife.solving.pricing import with_prices
 
 
 def solve(
@@ -74,6 +75,8 @@ def solve(
         obstacle = None if is_plainly_possible else why_impossible(instance, problem, whole_round)
         if obstacle is None:
             outcome = chosen.run(task, settings)
+            if outcome.wants_prices and not deadline.expired:
+                outcome = with_prices(task, outcome)
         else:
             outcome = Outcome(covers=(), durations=(), upper_bound=0.0)
         return finalise(task, outcome, chosen.name, recorded(settings), obstacle)
