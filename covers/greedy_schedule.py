@@ -13,7 +13,7 @@ from wsnlife.covers.rounds import SLACK
 from wsnlife.covers.selection import Selection
 
 
-class Plan(NamedTuple):
+class FlatSchedule(NamedTuple):
     """A schedule in terms of options."""
 
     covers: list[Indices]
@@ -24,19 +24,19 @@ class Plan(NamedTuple):
         return float(self.durations.sum())
 
 
-NO_PLAN = Plan([], np.zeros(0))
+NO_SCHEDULE = FlatSchedule([], np.zeros(0))
 
 
 class Batteries:
     """The energy left as covers run."""
 
     def __init__(self, problem: Problem, round_length: float | None) -> None:
-        self._options, self._round_length = problem, round_length
+        self._problem, self._round_length = problem, round_length
         self.left = problem.battery * (1 if round_length is None else SLACK)
 
     def run(self, cover: Indices, wanted: float = math.inf) -> float:
         """Run a cover for the wanted time, or as much of it as can be paid for, and return that."""
-        sensors, power = self._options.sensor[cover], self._options.power[cover]
+        sensors, power = self._problem.sensor[cover], self._problem.power[cover]
         lasts, step = float((self.left[sensors] / power).min()), self._round_length
         if step is not None:
             duration = float(min(np.floor(lasts / step), np.rint(wanted / step))) * step
@@ -46,7 +46,7 @@ class Batteries:
             return 0.0
         self.left[sensors] -= duration * power
         # What rounding leaves of an emptied battery must not pay for a sliver of a slot.
-        self.left[sensors[self.left[sensors] < 1e-14 * self._options.battery[sensors]]] = 0.0
+        self.left[sensors[self.left[sensors] < 1e-14 * self._problem.battery[sensors]]] = 0.0
         return duration
 
 
@@ -55,18 +55,21 @@ def payable(
     covers: Sequence[Indices],
     wanted: Iterable[float],
     round_length: float | None,
-) -> Plan:
-    """The schedule with equal covers merged, and cut back where a solver's tolerance overdrew."""
+    merges: bool = True,
+) -> FlatSchedule:
+    """The schedule cut back where a solver's tolerance overdrew. It `merges` equal covers."""
     batteries = Batteries(problem, round_length)
     merged: dict[tuple[int, ...], float] = {}
-    for cover, duration in zip(covers, wanted, strict=True):
+    for place, (cover, duration) in enumerate(zip(covers, wanted, strict=True)):
         if duration > 0 and (paid := batteries.run(cover, duration)) > 0:
-            key = tuple(sorted(cover.tolist()))
+            key = (0 if merges else place, *sorted(cover.tolist()))
             merged[key] = merged.get(key, 0.0) + paid
-    return Plan([indices(cover) for cover in merged], np.array(list(merged.values())))
+    return FlatSchedule([indices(key[1:]) for key in merged], np.array(list(merged.values())))
 
 
-def greedy_schedule(problem: Problem, round_length: float | None, deadline: Deadline) -> Plan:
+def greedy_schedule(
+    problem: Problem, round_length: float | None, deadline: Deadline
+) -> FlatSchedule:
     """Wake every sensor, rest the weakest ones that can be spared, run that cover, and repeat."""
     selection, batteries = Selection(problem), Batteries(problem, round_length)
     covers, durations = [], []

@@ -12,9 +12,9 @@ from wsnlife.covers.dominance import useful_options
 from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
 from wsnlife.covers.selection import Selection
 from wsnlife.models import constraints
+from wsnlife.models.cover_block import awake_variables
 from wsnlife.models.highs import LEAN
 from wsnlife.models.pyomo_highs import solve_with_highs
-from wsnlife.models.radio import network_of
 
 # Costs are scaled so that the figure that matters is this, far above the solver's tolerances.
 _SCALE = 1e3
@@ -73,9 +73,8 @@ def build_cheapest_cover(problem: Problem, option_costs: Floats) -> Any:
     model = pyo.ConcreteModel(name="cheapest_cover")
     is_free = np.zeros(len(problem.battery), dtype=np.bool_)
     is_free[problem.sensor[option_costs == 0]] = True
-    network = network_of(problem, is_free)
-    constraints.add_cover(model, problem, integral=True, extent=(1, 1), network=network)
-    terms = zip(option_costs.tolist(), constraints.awake_variables(model), strict=True)
+    constraints.add_cover(model, problem, integer=True, extent=(1, 1), is_free=is_free)
+    terms = zip(option_costs.tolist(), awake_variables(model), strict=True)
     model.objective = pyo.Objective(expr=pyo.quicksum(cost * awake for cost, awake in terms))
     return model
 

@@ -15,7 +15,7 @@ from wsnlife.core.instance import Instance
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.reachability import why_impossible
-from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.horizon import Horizon, usable_options
 from wsnlife.models.packing import build_packing
 from wsnlife.models.pool import pool_covers
 from wsnlife.models.program import build_program
@@ -32,12 +32,12 @@ def integer_program_text(
     if obstacle := why_impossible(instance, problem, round_length):
         raise InputError(f"there is no program to export: {obstacle}")
     ceiling = min_target_bound(problem, round_length).value
-    layout = Layout(usable_options(problem, round_length, plain)[0], False, ceiling)
+    horizon = Horizon(usable_options(problem, round_length, plain)[0], False, ceiling)
     if round_length is not None:
-        layout = replace(layout, rounds=True, round_length=round_length)
-    layout.check_size()
-    model = build_program(layout, Deadline(), plain=plain)
-    return _text(model, layout.unit / layout.weight, format)
+        horizon = replace(horizon, rounds=True, round_length=round_length)
+    horizon.check_size()
+    model = build_program(horizon, Deadline(), plain=plain)
+    return _text(model, horizon.unit / horizon.weight, format)
 
 
 def packing_program_text(

@@ -10,11 +10,11 @@ import pulp
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import parameter, suggestion
-from wsnlife.covers.greedy_schedule import NO_PLAN, greedy_schedule
+from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.models import highs
-from wsnlife.models.compact import Attempt, solve_compact
-from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.compact import Attempt, search_settings, solve_compact
+from wsnlife.models.horizon import Horizon
 from wsnlife.models.pulp_program import PulpProgram
 
 
@@ -25,24 +25,19 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     name = _installed_solver(parameters.solver)
-    problem, original = usable_options(task.problem, task.whole_round)
-    layout = Layout(problem, task.rounds, task.min_target.value, task.round_length)
-    layout.check_size()
-    # PuLP cannot hand HiGHS a start, so this schedule is only what a time limit falls back on.
-    fallback = greedy_schedule(problem, task.whole_round, task.deadline)
 
-    def attempt(deadline: Deadline) -> Attempt:
-        program = PulpProgram(layout, fallback.lifetime)
-        for _ in range(layout.slot_count):
+    def attempt(horizon: Horizon, start: FlatSchedule, deadline: Deadline) -> Attempt:
+        program = PulpProgram(horizon, start.lifetime)
+        for _ in range(horizon.slot_count):
             if deadline.expired:
                 return Attempt()
             program.add_slot()
         program.close()
         if name == "HiGHS":
-            return _solve_with_highs(program, deadline, task.gap)
+            return _solve_with_highs(program, deadline, task)
         return _solve_with_other(program, deadline, name)
 
-    return solve_compact(task, layout, original, task.min_target, fallback, attempt)
+    return solve_compact(task, False, attempt)
 
 
 def _installed_solver(given: str) -> str:
@@ -61,10 +56,9 @@ def _installed_solver(given: str) -> str:
     raise InputError(f"the solver {given} is not installed")
 
 
-def _solve_with_highs(program: PulpProgram, deadline: Deadline, gap: float) -> Attempt:
+def _solve_with_highs(program: PulpProgram, deadline: Deadline, task: Task) -> Attempt:
     """PuLP's own interface hears no Ctrl-C, and fails on a search that stops at its node limit."""
-    settings = {} if program.layout.rounds else highs.BRIEF
-    answer = highs.solve(program.matrix(), deadline, mip_rel_gap=gap, **settings)
+    answer = highs.solve(program.matrix(), deadline, mip_rel_gap=task.gap, **search_settings(task))
     if answer.values is None:
         return Attempt()
     for variable, value in zip(program.variables, answer.values.tolist(), strict=True):
@@ -87,7 +81,7 @@ def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> At
     if lp.sol_status == pulp.LpSolutionOptimal and not deadline.expired:
         return Attempt(program.schedule(), pulp.value(lp.objective))
     has_solution = lp.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-    return Attempt(program.schedule() if has_solution else NO_PLAN)
+    return Attempt(program.schedule() if has_solution else NO_SCHEDULE)
 
 
 def _without_gap(name: str, limit: int | None) -> Any:

@@ -9,15 +9,15 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.covers.greedy_schedule import NO_PLAN, Plan, payable
+from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule, payable
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.rounds import SLACK, whole_rounds
-from wsnlife.models.layout import CONTINUOUS_WEIGHT
+from wsnlife.models.horizon import CONTINUOUS_WEIGHT
 from wsnlife.models.pyomo_highs import solve_with_highs
 
 
 class Packing(NamedTuple):
-    plan: Plan
+    schedule: FlatSchedule
     upper_bound: float
     """On schedules made of the given covers."""
     prices: Floats | None
@@ -42,8 +42,8 @@ def build_packing(
         units, worth = longest, float(longest.max()) / CONTINUOUS_WEIGHT
         scale, allowance = problem.battery, np.ones(len(problem.battery))
     else:
-        most = whole_rounds(longest, round_length).tolist()
-        model.run = pyo.Var(numbers, within=pyo.Integers, bounds=lambda _, at: (0, most[at - 1]))
+        upper = whole_rounds(longest, round_length).tolist()
+        model.run = pyo.Var(numbers, within=pyo.Integers, bounds=lambda _, at: (0, upper[at - 1]))
         units, worth = np.full(len(covers), round_length), round_length
         scale = np.full(len(problem.battery), np.inf)
         np.minimum.at(scale, problem.sensor, problem.power * round_length)
@@ -72,7 +72,7 @@ def pack(
 ) -> Packing:
     """The best schedule of these covers. No option may belong to an empty battery."""
     if not covers:
-        return Packing(NO_PLAN, 0.0, None, True)
+        return Packing(NO_SCHEDULE, 0.0, None, True)
     model, units, worth = build_packing(problem, covers, round_length)
     answer = solve_with_highs(model, deadline, gap=gap)
     wanted = np.full(len(covers), math.inf)

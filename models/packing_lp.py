@@ -7,7 +7,7 @@ from typing import Any
 from wsnlife.core.parameters import parameter
 from wsnlife.covers.greedy_schedule import payable
 from wsnlife.covers.task import Outcome, Task
-from wsnlife.models.layout import usable_options
+from wsnlife.models.horizon import usable_options
 from wsnlife.models.minimal_covers import minimal_covers
 from wsnlife.models.packing import pack
 from wsnlife.models.pool import plain_item, pool_covers
@@ -36,8 +36,8 @@ def run(task: Task, parameters: Parameters) -> Outcome:
             return Outcome(covers=found, durations=durations, cut_short=True)
     packing = pack(problem, covers, step, task.deadline, task.gap)
     return Outcome(
-        covers=[original[cover] for cover in packing.plan.covers],
-        durations=packing.plan.durations,
+        covers=[original[cover] for cover in packing.schedule.covers],
+        durations=packing.schedule.durations,
         upper_bound=math.inf if parameters.pool else packing.upper_bound,
         prices=None if parameters.pool else packing.prices,
         cut_short=not packing.finished,

@@ -11,25 +11,25 @@ import pulp
 from scipy.sparse import csr_array
 
 from wsnlife.core.arrays import indices, row_starts
-from wsnlife.covers.greedy_schedule import Plan
+from wsnlife.covers.greedy_schedule import FlatSchedule
 from wsnlife.covers.problem import neighbours_of, sensor_options, watchers_of
 from wsnlife.models.highs import Matrix
-from wsnlife.models.layout import Layout
+from wsnlife.models.horizon import Horizon
 
 
 class PulpProgram:
     """Call `add_slot` once per slot, then `close`."""
 
-    def __init__(self, layout: Layout, reached: float) -> None:
+    def __init__(self, horizon: Horizon, reached: float) -> None:
         """`reached` is a lifetime known to exist, whose rounds are certain to be used."""
-        self._certain = round(reached / layout.unit) if layout.rounds else 0
-        self.layout, self.problem = layout, layout.problem
+        self._certain = round(reached / horizon.unit) if horizon.rounds else 0
+        self.horizon, self.problem = horizon, horizon.problem
         self.lp = pulp.LpProblem("lifetime", pulp.LpMaximize)
         self._own = {
             sensor: sensor_options(self.problem, sensor)
             for sensor in sorted(set(self.problem.sensor.tolist()))
         }
-        self._draw, self._allowance = (figures.tolist() for figures in layout.energy())
+        self._draw, self._allowance = (figures.tolist() for figures in horizon.energy())
         self._picks: list[list[Any]] = []
         self._used: list[Any] = []
         self._lengths: list[Any] = []
@@ -39,13 +39,13 @@ class PulpProgram:
     def add_slot(self) -> None:
         used = self._variable("used", 1, True)
         picks = [self._variable("pick", 1, True) for _ in self._draw]
-        awake = self._add_sensing(picks, used, is_whole=True)
+        awake = self._add_sensing(picks, used, is_integer=True)
         if self.problem.has_radio:
             self._add_routing(awake, used)
-        length, spent = (used, picks) if self.layout.rounds else self._add_timing(picks)
+        length, spent = (used, picks) if self.horizon.rounds else self._add_timing(picks)
         if len(self._used) < self._certain:
             used.lowBound = 1
-        elif self.layout.rounds and self._used:
+        elif self.horizon.rounds and self._used:
             self.lp += used <= self._used[-1]
         self._used.append(used)
         self._picks.append(picks)
@@ -57,20 +57,20 @@ class PulpProgram:
             terms = [(spent[at], self._draw[at]) for spent in self._spent for at in own]
             drawn = pulp.LpAffineExpression(terms)
             self.lp += drawn <= self._allowance[sensor]
-            if not self.layout.rounds:
+            if not self.horizon.rounds:
                 # A basic schedule's covers each have a sensor of their own that ends empty.
                 self.lp += drawn >= self._used[slot]
                 self.lp += _total(self._picks[slot], own) == self._used[slot]
                 self.lp += _total(self._spent[slot], own) == self._lengths[slot]
-        self.lp.setObjective(self.layout.weight * pulp.lpSum(self._lengths))
+        self.lp.setObjective(self.horizon.weight * pulp.lpSum(self._lengths))
 
-    def schedule(self) -> Plan:
+    def schedule(self) -> FlatSchedule:
         covers = [
             indices([at for at, pick in enumerate(picks) if (pick.varValue or 0) > 0.5])
             for picks in self._picks
         ]
         lengths = np.array([length.varValue or 0.0 for length in self._lengths])
-        return Plan(covers, lengths * self.layout.unit)
+        return FlatSchedule(covers, lengths * self.horizon.unit)
 
     def matrix(self) -> Matrix:
         column = {id(variable): at for at, variable in enumerate(self.variables)}
@@ -90,24 +90,24 @@ class PulpProgram:
             is_integer=np.array([variable.cat == pulp.LpInteger for variable in self.variables]),
         )
 
-    def _variable(self, stem: str, high: float, is_whole: bool = False) -> Any:
-        kind = pulp.LpInteger if is_whole else pulp.LpContinuous
-        self.variables.append(self.lp.add_variable(f"{stem}_{len(self.variables)}", 0, high, kind))
+    def _variable(self, stem: str, upper: float, is_integer: bool = False) -> Any:
+        kind = pulp.LpInteger if is_integer else pulp.LpContinuous
+        self.variables.append(self.lp.add_variable(f"{stem}_{len(self.variables)}", 0, upper, kind))
         return self.variables[-1]
 
-    def _add_sensing(self, amounts: list[Any], whole: Any, is_whole: bool) -> dict[int, Any]:
-        """One level each and enough watchers, out of `whole`. Returns each sensor's amount."""
+    def _add_sensing(self, amounts: list[Any], extent: Any, is_integer: bool) -> dict[int, Any]:
+        """One level each and enough watchers, out of `extent`. Returns each sensor's amount."""
         problem = self.problem
         awake = {sensor: _total(amounts, own) for sensor, own in self._own.items()}
         for amount in awake.values():
-            self.lp += amount <= whole
+            self.lp += amount <= extent
         spare = len(problem.demand) - problem.required
-        missed = [self._variable("missed", 1, is_whole) if spare else 0 for _ in problem.demand]
+        missed = [self._variable("missed", 1, is_integer) if spare else 0 for _ in problem.demand]
         for target, demand in enumerate(problem.demand.tolist()):
             watching = _total(amounts, watchers_of(problem, target).tolist())
-            self.lp += watching >= demand * (whole - missed[target])
+            self.lp += watching >= demand * (extent - missed[target])
         if spare:
-            self.lp += pulp.lpSum(missed) <= spare * whole
+            self.lp += pulp.lpSum(missed) <= spare * extent
         return awake
 
     def _add_routing(self, awake: dict[int, Any], used: Any) -> None:
@@ -137,7 +137,7 @@ class PulpProgram:
         spent = [self._variable("spent", 1) for _ in picks]
         for time, pick, draw in zip(spent, picks, self._draw, strict=True):
             self.lp += time <= min(1, 1 / draw) * pick
-        for sensor, time in self._add_sensing(spent, length, is_whole=False).items():
+        for sensor, time in self._add_sensing(spent, length, is_integer=False).items():
             self.lp += time >= length - 1 + _total(picks, self._own[sensor])
         return length, spent
 

@@ -8,7 +8,7 @@ from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.dominance import affordable_options
 from wsnlife.covers.problem import Problem, keep_options
-from wsnlife.models.layout import Layout
+from wsnlife.models.horizon import Horizon
 from wsnlife.models.program import build_program
 from wsnlife.models.pyomo_highs import solve_with_highs
 
@@ -30,9 +30,9 @@ def relax(
     awake = np.zeros((0, len(kept)))
     if round_count == 0:
         return Relaxation(np.zeros(0), awake, 0.0)
-    layout = Layout(keep_options(problem, kept), True, round_count * round_length, round_length)
-    layout.check_size()
-    model = build_program(layout, deadline, plain=True)
+    horizon = Horizon(keep_options(problem, kept), True, round_count * round_length, round_length)
+    horizon.check_size()
+    model = build_program(horizon, deadline, plain=True)
     if model is None:
         return None
     answer = solve_with_highs(model, deadline, relaxed=True)

@@ -12,7 +12,7 @@ import wsnlife
 from support.brute_force import optimum
 from support.examples import CARDEI, EXAMPLES
 from support.strategies import seeded, tiny_instance, tiny_instances
-from wsnlife.covers.greedy_schedule import Plan
+from wsnlife.covers.greedy_schedule import FlatSchedule
 from wsnlife.models import program
 from wsnlife.verification.certificate import verify_bound
 
@@ -173,9 +173,9 @@ def test_an_unknown_solver_is_refused(method):
 def test_a_faulty_solver_cannot_overdraw_or_uncover(monkeypatch):
     read = program.read_schedule
 
-    def faulty(model, layout):
-        covers, durations = read(model, layout)
-        return Plan([covers[0][:1], *covers[1:]], 3 * durations)
+    def faulty(model, horizon):
+        covers, durations = read(model, horizon)
+        return FlatSchedule([covers[0][:1], *covers[1:]], 3 * durations)
 
     monkeypatch.setattr(program, "read_schedule", faulty)
     result = wsnlife.solve(CARDEI.instance, "ip", rounds=True, parameters={"plain": True})

@@ -19,7 +19,7 @@ from wsnlife.covers.min_target import min_target_bound
 from wsnlife.models import program
 from wsnlife.models.cheapest_cover import cheapest_cover
 from wsnlife.models.export import integer_program_text, packing_program_text
-from wsnlife.models.layout import Layout, usable_options
+from wsnlife.models.horizon import Horizon, usable_options
 from wsnlife.models.pyomo_highs import solve_with_highs
 from wsnlife.models.relaxation import relax
 
@@ -71,17 +71,17 @@ def test_the_relaxation_as_printed_splits_sensors():
 @given(instance=tiny_instances())
 def test_the_warm_start_is_a_solution_of_the_program(instance, round_length):
     problem, _ = usable_options(flatten(instance), round_length)
-    plan = greedy_schedule(problem, round_length, Deadline())
-    if not plan.covers:
+    schedule = greedy_schedule(problem, round_length, Deadline())
+    if not schedule.covers:
         return
     ceiling = min_target_bound(problem, round_length).value
-    layout = Layout(problem, round_length is not None, ceiling, round_length or 1)
-    model = program.build_program(layout, Deadline(), plain=False)
-    program.write_greedy_schedule(model, layout, plan)
+    horizon = Horizon(problem, round_length is not None, ceiling, round_length or 1)
+    model = program.build_program(horizon, Deadline(), plain=False)
+    program.write_schedule(model, horizon, schedule)
     for variable in model.component_data_objects(program.pyo.Var):
         variable.bounds = (variable.value or 0, variable.value or 0)
     answer = solve_with_highs(model, Deadline(), relaxed=True)
-    assert answer.bound / layout.weight * layout.unit == pytest.approx(plan.lifetime)
+    assert answer.bound / horizon.weight * horizon.unit == pytest.approx(schedule.lifetime)
 
 
 @pytest.mark.parametrize("format", ["lp", "mps"])

@@ -21,7 +21,7 @@ _HEAVIEST_DRAW = 1e8
 
 
 @dataclass(frozen=True)
-class Layout:
+class Horizon:
     """Slots that are rounds, or in continuous time slots of free duration."""
 
     problem: Problem

@@ -10,6 +10,7 @@ from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
 from wsnlife.covers.problem import Problem, keep_options, watchers_of
 from wsnlife.covers.reachability import radio_parts
 from wsnlife.covers.routing import next_hops
+from wsnlife.models.cover_block import CoverBlock, family
 
 
 class Network(NamedTuple):
@@ -24,10 +25,8 @@ class Network(NamedTuple):
     has_base: bool
 
 
-def network_of(problem: Problem, is_free: Flags | None = None) -> Network | None:
-    """None without a radio. Linked sensors that cost nothing, by `is_free`, become one node."""
-    if not problem.has_radio:
-        return None
+def network_of(problem: Problem, is_free: Flags | None = None) -> Network:
+    """Linked sensors that cost nothing, by `is_free`, become one node."""
     base = len(problem.battery)
     node_of = np.append(np.arange(1, base + 1), 0)
     if is_free is not None:
@@ -49,13 +48,15 @@ def network_of(problem: Problem, is_free: Flags | None = None) -> Network | None
     return Network(node_of[:-1].tolist(), neighbours, entries, problem.has_base)
 
 
-def add_connection(
-    block: Any, network: Network, awake_by_sensor: Mapping[int, Any], kind: dict[str, Any]
-) -> None:
+def add_rows(cover: CoverBlock) -> None:
+    block, problem, awake_by_sensor, kind, is_free = cover
+    if not problem.has_radio:
+        return
+    network = network_of(problem, is_free)
     arcs = [(tail, head) for tail, heads in network.neighbours.items() for head in heads]
-    most = len(network.neighbours) * kind["bounds"][1]
+    upper = len(network.neighbours) * kind["bounds"][1]
     block.on = pyo.Var(list(network.neighbours), **kind)
-    block.flow = pyo.Var(arcs + [(0, node) for node in network.entries], bounds=(0, most))
+    block.flow = pyo.Var(arcs + [(0, node) for node in network.entries], bounds=(0, upper))
     wake_nodes(block, network, awake_by_sensor)
     if not network.has_base:
         choose_root(block, network, kind)
@@ -66,19 +67,16 @@ def add_connection(
 
 
 def wake_nodes(block: Any, network: Network, awake_by_sensor: Mapping[int, Any]) -> None:
-    block.wake = pyo.ConstraintList()
-    for sensor, is_awake in awake_by_sensor.items():
-        node = network.node_of[sensor]
-        block.wake.add(is_awake - (block.on[node] if node else block.extent) == 0)
+    on, node_of = {0: block.extent, **dict(block.on.items())}, network.node_of
+    block.wake = family({at + 1: it - on[node_of[at]] == 0 for at, it in awake_by_sensor.items()})
 
 
 def choose_root(block: Any, network: Network, kind: dict[str, Any]) -> None:
     block.root = pyo.Var(network.entries, **kind)
     block.one_root = pyo.Constraint(expr=pyo.quicksum(block.root.values()) - block.extent == 0)
-    block.from_root = pyo.ConstraintList()
-    for node, is_root in block.root.items():
-        block.from_root.add(block.flow[0, node] - len(network.neighbours) * is_root <= 0)
-        block.from_root.add(is_root - block.on[node] <= 0)
+    count, roots = len(network.neighbours), dict(block.root.items())
+    block.from_root = family({at: block.flow[0, at] - count * it <= 0 for at, it in roots.items()})
+    block.root_is_on = family({at: it - block.on[at] <= 0 for at, it in roots.items()})
 
 
 def reach_base(block: Any, network: Network) -> None:
@@ -89,32 +87,33 @@ def reach_base(block: Any, network: Network) -> None:
 
 def carry_flow(block: Any, network: Network) -> None:
     """Each node that is on keeps one unit, and no other receives any."""
-    block.carry = pyo.ConstraintList()
-    entries = set(network.entries)
+    entries, receive, carry = set(network.entries), {}, {}
     for node, near in network.neighbours.items():
         senders = [*near, 0] if node in entries else near
         received = pyo.quicksum(block.flow[other, node] for other in senders)
         sent = pyo.quicksum(block.flow[node, other] for other in near)
-        block.carry.add(received - len(network.neighbours) * block.on[node] <= 0)
-        block.carry.add(received - sent - block.on[node] == 0)
+        receive[node] = received - len(network.neighbours) * block.on[node] <= 0
+        carry[node] = received - sent - block.on[node] == 0
+    block.receive, block.carry = family(receive), family(carry)
 
 
 def have_a_neighbour(block: Any, network: Network) -> None:
     """Implied too: a node that is on has a neighbour on, unless the flow comes in there."""
-    block.neighbour = pyo.ConstraintList()
-    entries = set(network.entries)
+    entries, rows = set(network.entries), {}
     for node, near in network.neighbours.items():
         support = pyo.quicksum(block.on[other] for other in near)
         if node not in entries:
-            block.neighbour.add(support - block.on[node] >= 0)
+            rows[node] = support - block.on[node] >= 0
         elif not network.has_base:
-            block.neighbour.add(support + block.root[node] - block.on[node] >= 0)
+            rows[node] = support + block.root[node] - block.on[node] >= 0
+    block.neighbour = family(rows)
 
 
-def write_connection(
-    block: Any, problem: Problem, network: Network, awake: Indices, extent: float
-) -> None:
+def write_values(block: Any, problem: Problem, cover: Indices, extent: float) -> None:
     """Route the flow along a tree of the awake sensors. Each must be a node of its own."""
+    if not problem.has_radio:
+        return
+    network, awake = network_of(problem), problem.sensor[cover]
     node_of = [*network.node_of, 0]
     root_first = sorted(awake.tolist(), key=lambda at: node_of[at] not in network.entries)
     hops = next_hops(problem, indices(root_first))

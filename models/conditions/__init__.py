@@ -1,0 +1,27 @@
+"""The rows of each condition in the Pyomo programs.
+
+A new condition needs a module of rows and a line in `ROWS`. Each of `models/shortcuts.py` stays off
+for it until it is listed there too.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from wsnlife.core.instance import Instance
+from wsnlife.models.conditions import partial, radio
+from wsnlife.models.cover_block import CoverBlock
+from wsnlife.models.horizon import Horizon
+
+
+class Rows(NamedTuple):
+    of_cover: Callable[[CoverBlock], None] | None = None
+    """For a condition that `Problem` holds. Every program calls it, relaxations included."""
+    of_program: Callable[[Any, Instance, Horizon], None] | None = None
+    """Called with the integer program's model, where the instance has the condition."""
+
+
+ROWS = {
+    "demand": Rows(),  # A coefficient of the covering rows.
+    "partial": Rows(of_cover=partial.add_rows),
+    "radio": Rows(of_cover=radio.add_rows),
+}

@@ -1,0 +1,25 @@
+"""Partial coverage: a cover chooses the targets that it watches, and must choose enough."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from wsnlife.core.arrays import Indices
+from wsnlife.covers.problem import Problem, watchers_of
+from wsnlife.models.cover_block import CoverBlock, family
+
+
+def add_rows(cover: CoverBlock) -> None:
+    block, problem = cover.block, cover.problem
+    if problem.required < len(problem.demand):
+        block.watched = pyo.Var(range(1, len(problem.demand) + 1), **cover.kind)
+        block.chosen = family({at: one - block.extent <= 0 for at, one in block.watched.items()})
+        total = pyo.quicksum(block.watched.values())
+        block.enough = pyo.Constraint(expr=total - problem.required * block.extent >= 0)
+
+
+def write_values(block: Any, problem: Problem, cover: Indices, extent: float) -> None:
+    for number, watched in getattr(block, "watched", {}).items():
+        count = np.isin(cover, watchers_of(problem, number - 1)).sum()
+        watched.set_value(extent * float(count >= problem.demand[number - 1]), skip_validation=True)
