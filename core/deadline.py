@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import FrameType
 
+_EVENT_LOOPS = ("asyncio", "ipykernel", "trio", "uvloop")
+
 
 class Deadline:
     """A clock that long loops poll. It stands still while kernels compile."""
@@ -38,18 +40,30 @@ class Deadline:
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """Turn a first Ctrl-C into expiry. A second one raises `KeyboardInterrupt` as usual."""
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        """Turn a first Ctrl-C into expiry. A second one raises `KeyboardInterrupt` as usual.
+
+        A program's own handler still hears of each. Only the main thread gets signals.
+        """
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
             yield
             return
+        only_cancels = _only_cancels(previous)
 
-        def interrupt(_signal: int, _frame: FrameType | None) -> None:
+        def interrupt(number: int, frame: FrameType | None) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, signal.default_int_handler if only_cancels else previous)
+            if not only_cancels:
+                previous(number, frame)
 
         signal.signal(signal.SIGINT, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, previous)
+
+
+def _only_cancels(handler: object) -> bool:
+    """Whether it is Python's or an event loop's, which would throw the caller's result away."""
+    module = getattr(getattr(handler, "func", handler), "__module__", None) or ""
+    return handler is signal.default_int_handler or module.split(".")[0] in _EVENT_LOOPS

@@ -1,5 +1,6 @@
 """How kernels are compiled, and how a solve hears of it."""
 
+import importlib
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -37,11 +38,22 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, **flags: bool) -> Function:
-    settings = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", **flags}
+    wanted = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", **flags}
+    settings = {name: value for name, value in wanted.items() if _is_known(name)}
     try:
         return cast(Function, numba.njit(cache=True, **settings)(function))
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return cast(Function, numba.njit(**settings)(function))
+
+
+def _is_known(flag: str) -> bool:
+    """The undocumented flags only save time, so a Numba that lacks one compiles without it."""
+    if flag in ("nogil", "error_model"):
+        return True
+    try:
+        return hasattr(importlib.import_module("numba.core.cpu").CPUTargetOptions, flag)
+    except (ImportError, AttributeError):
+        return False
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
