@@ -7,8 +7,9 @@ BIN := $(VENV)/bin
 PACKAGES := core covers models heuristics colgen toolkit
 SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*'))
 KERNEL_SOURCES := $(filter covers/% heuristics/% colgen/%,$(SOURCES))
+PROOF_TESTS := tests/soundness tests/models tests/colgen tests/core/test_bounds.py tests/toolkit/test_finalising.py
 
-.PHONY: demo test lint format types package install clean always
+.PHONY: demo test soak coverage lint format types package install clean always
 .DELETE_ON_ERROR:
 
 demo: install
@@ -16,6 +17,15 @@ demo: install
 
 test: install $(VENV)/compiled
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# ARGS="--first 5000 --cases 5000" runs one share of the seeds.
+soak: install $(VENV)/compiled
+	PYTHONPATH=tests $(BIN)/python -m support.soak $(ARGS)
+
+# Coverage sees a kernel's lines only where Python runs them.
+coverage: install
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal \
+		--cov --cov-config tests/soundness/coverage.ini $(PROOF_TESTS) $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ import numpy as np
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.problem import Problem
-from wsnlife.covers.rounds import SLACK
+from wsnlife.covers.residual_energy import ResidualEnergy
 from wsnlife.covers.selection import Selection
 
 
@@ -27,29 +27,6 @@ class FlatSchedule(NamedTuple):
 NO_SCHEDULE = FlatSchedule([], np.zeros(0))
 
 
-class Batteries:
-    """The energy left as covers run."""
-
-    def __init__(self, problem: Problem, round_length: float | None) -> None:
-        self._problem, self._round_length = problem, round_length
-        self.left = problem.battery * (1 if round_length is None else SLACK)
-
-    def run(self, cover: Indices, wanted: float = math.inf) -> float:
-        """Run a cover for the wanted time, or as much of it as can be paid for, and return that."""
-        sensors, power = self._problem.sensor[cover], self._problem.power[cover]
-        lasts, step = float((self.left[sensors] / power).min()), self._round_length
-        if step is not None:
-            duration = float(min(np.floor(lasts / step), np.rint(wanted / step))) * step
-        else:
-            duration = min(lasts, wanted)
-        if duration <= 0:
-            return 0.0
-        self.left[sensors] -= duration * power
-        # What rounding leaves of an emptied battery must not pay for a sliver of a slot.
-        self.left[sensors[self.left[sensors] < 1e-14 * self._problem.battery[sensors]]] = 0.0
-        return duration
-
-
 def payable(
     problem: Problem,
     covers: Sequence[Indices],
@@ -58,10 +35,10 @@ def payable(
     merges: bool = True,
 ) -> FlatSchedule:
     """The schedule cut back where a solver's tolerance overdrew. It `merges` equal covers."""
-    batteries = Batteries(problem, round_length)
+    energy = ResidualEnergy(problem, round_length)
     merged: dict[tuple[int, ...], float] = {}
     for place, (cover, duration) in enumerate(zip(covers, wanted, strict=True)):
-        if duration > 0 and (paid := batteries.run(cover, duration)) > 0:
+        if duration > 0 and (paid := energy.spend(indices(cover), duration)) > 0:
             key = (0 if merges else place, *sorted(cover.tolist()))
             merged[key] = merged.get(key, 0.0) + paid
     return FlatSchedule([indices(key[1:]) for key in merged], np.array(list(merged.values())))
@@ -71,19 +48,17 @@ def greedy_schedule(
     problem: Problem, round_length: float | None, deadline: Deadline
 ) -> FlatSchedule:
     """Wake every sensor, rest the weakest ones that can be spared, run that cover, and repeat."""
-    selection, batteries = Selection(problem), Batteries(problem, round_length)
+    selection, energy = Selection(problem), ResidualEnergy(problem, round_length)
     covers, durations = [], []
     while not deadline.expired:
-        left = batteries.left[problem.sensor]
-        can_pay = left > 0 if round_length is None else left >= problem.power * round_length
-        allowed = np.flatnonzero(can_pay).tolist()
+        allowed = np.flatnonzero(energy.usable).tolist()
         if not _wake_all(selection, allowed):
             break
         within_means = set(allowed)
-        for sensor in sorted(selection.chosen, key=lambda at: batteries.left[at]):
+        for sensor in sorted(selection.chosen, key=lambda at: energy.left[at]):
             selection.lighten(sensor, within_means)
         cover = indices(sorted(selection.chosen.values()))
-        duration = batteries.run(cover, round_length or math.inf)
+        duration = energy.spend(cover, round_length or math.inf)
         if duration == 0:
             break
         covers.append(cover)

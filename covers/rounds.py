@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wsnlife.core.arrays import Floats
-from wsnlife.core.instance import TOLERANCE
+from wsnlife.core.parts import TOLERANCE
 
 SLACK = 1 + 0.9 * TOLERANCE
 """Solvers may draw a battery times this: so 0.3 / 0.1 is three rounds, and the verifier agrees."""

@@ -1,30 +1,14 @@
-"""The cheapest-cover program in Pyomo: exact pricing, and the check on a certificate."""
+"""Exact pricing with a radio, through the Pyomo program."""
 
 import math
-from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
 
-from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
-from wsnlife.covers.dominance import useful_options
-from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
+from wsnlife.covers.problem import Problem, keep_options
 from wsnlife.covers.selection import Selection
-from wsnlife.models import constraints
-from wsnlife.models.cover_block import awake_variables
-from wsnlife.models.highs import LEAN
-from wsnlife.models.pyomo_highs import solve_with_highs
-
-# Costs are scaled so that the figure that matters is this, far above the solver's tolerances.
-_SCALE = 1e3
-
-
-class CheapestCover(NamedTuple):
-    cover: Indices | None
-    """The best found."""
-    lower_bound: float
-    """On the cost of every cover. Infinite if there is none."""
+from wsnlife.models.certificate.cheapest_cover import _SCALE, CheapestCover, _scaled, _solve
 
 
 def cheapest_cover(problem: Problem, option_costs: Floats, deadline: Deadline) -> CheapestCover:
@@ -42,83 +26,6 @@ def cheapest_cover(problem: Problem, option_costs: Floats, deadline: Deadline) -
         if cost == 0 or cost > 1e-2 * ceiling:
             return CheapestCover(best, min(cost, bound * ceiling / _SCALE))
         ceiling = 2 * cost
-
-
-def prove_cost(
-    problem: Problem, option_costs: Floats, wanted: float, deadline: Deadline
-) -> CheapestCover:
-    """Show that every cover costs at least `wanted`, by the first relaxation that can.
-
-    It gives a cover only where it fails. Without one, a lower bound under `wanted` means that
-    time ran out.
-    """
-    costs = _scaled(option_costs, 2 * wanted)
-    # Rounding costs down keeps the bound valid, and lets nearly free sensors be presolved.
-    costs[costs < 1e-8 * _SCALE / len(costs)] = 0.0
-    enough = _SCALE / 2
-    plain = without_radio(problem)
-    attempts = [(plain, True), (problem, True), (plain, False), (problem, False)]
-    cover, best = None, 0.0
-    for relaxation, is_linear in attempts if problem.has_radio else attempts[1::2]:
-        cover, bound = _solve(relaxation, costs, deadline, is_linear, enough)
-        best = max(best, bound)
-        if best >= enough:
-            return CheapestCover(None, max(wanted, best / enough * wanted))
-    is_witness = cover is not None and option_costs[cover].sum() < wanted
-    return CheapestCover(cover if is_witness else None, best / enough * wanted)
-
-
-def build_cheapest_cover(problem: Problem, option_costs: Floats) -> Any:
-    """With a radio, linked sensors that have a free level wake together, as one node."""
-    model = pyo.ConcreteModel(name="cheapest_cover")
-    is_free = np.zeros(len(problem.battery), dtype=np.bool_)
-    is_free[problem.sensor[option_costs == 0]] = True
-    constraints.add_cover(model, problem, integer=True, extent=(1, 1), is_free=is_free)
-    terms = zip(option_costs.tolist(), awake_variables(model), strict=True)
-    model.objective = pyo.Objective(expr=pyo.quicksum(cost * awake for cost, awake in terms))
-    return model
-
-
-def _scaled(costs: Floats, ceiling: float) -> Floats:
-    return np.where(np.isfinite(costs), np.minimum(costs, ceiling) / ceiling * _SCALE, np.inf)
-
-
-def _solve(
-    problem: Problem,
-    costs: Floats,
-    deadline: Deadline,
-    relaxed: bool = False,
-    enough: float | None = None,
-) -> CheapestCover:
-    kept = useful_options(problem._replace(power=costs)) & np.isfinite(costs)
-    problem, original = keep_options(problem, kept), np.flatnonzero(kept)
-    taken = original[:0]
-    if not problem.has_radio:
-        problem, original, taken = _take_free_sensors(problem, costs[original], original)
-        if problem.required <= 0:
-            return CheapestCover(indices(taken), 0.0)
-    model = build_cheapest_cover(problem, costs[original])
-    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough, settings=LEAN)
-    cover = None
-    if answer.has_solution and not relaxed:
-        cover = indices(np.sort(np.append(taken, original[constraints.read_cover(model)])))
-    return CheapestCover(cover, max(0.0, answer.bound))
-
-
-def _take_free_sensors(
-    problem: Problem, costs: Floats, original: np.ndarray
-) -> tuple[Problem, np.ndarray, np.ndarray]:
-    """Wake each sensor whose one useful level is free, and drop the targets that this settles.
-
-    Returns what is left, the original indices of its options, and those of the options taken.
-    """
-    is_taken = (costs == 0) & (np.diff(problem.option_start)[problem.sensor] == 1)
-    lacking = problem.demand - np.diff(keep_options(problem, is_taken).watcher_start)
-    unsettled = indices(np.flatnonzero(lacking > 0))
-    required = problem.required - (len(lacking) - len(unsettled))
-    rest = keep_targets(problem._replace(demand=lacking), unsettled)._replace(required=required)
-    kept = ~is_taken & (np.diff(rest.target_start) > 0)
-    return keep_options(rest, kept), original[kept], original[is_taken]
 
 
 def _minimal(problem: Problem, cover: Indices) -> Indices:

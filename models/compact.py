@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import indices
+from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.result import relative_gap
 from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule, greedy_schedule, payable
 from wsnlife.covers.min_target import Bound
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.reduction import with_unit_batteries
-from wsnlife.covers.rounds import whole_rounds
 from wsnlife.covers.selection import Selection
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.models import highs, shortcuts
-from wsnlife.models.horizon import Horizon, usable_options
+from wsnlife.models.horizon import Horizon, horizon_for
+from wsnlife.models.knapsack import spendable
 from wsnlife.models.sparse.aggregated import solve_aggregated
+from wsnlife.models.tolerances import TOO_FINE, mip_can_count, rounds_within
 
 _CLOSED = 1e-8
 
@@ -29,47 +30,76 @@ class Attempt(NamedTuple):
 
     schedule: FlatSchedule = NO_SCHEDULE
     objective_bound: float = math.inf
+    timed_out: bool = False
+    """Whether an outside solver stopped at its own limit, which is short of the deadline."""
 
 
 def solve_compact(
     task: Task, plain: bool, attempt: Callable[[Horizon, FlatSchedule, Deadline], Attempt]
 ) -> Outcome:
     """Call `attempt` with a horizon, a schedule to start from and a deadline, and judge it."""
-    instance, bound, schedule, statistics = task.instance, task.min_target, NO_SCHEDULE, {}
-    keeps_dominated = plain or not shortcuts.DOMINANCE.holds_for(instance)
-    problem, original = usable_options(task.problem, task.whole_round, keeps_dominated)
-    horizon = Horizon(problem, task.rounds, bound.value, task.round_length)
-    horizon.check_size()
+    instance, deadline, bound, start = task.instance, task.deadline, task.min_target, NO_SCHEDULE
+    horizon, original = horizon_for(instance, task.problem, task.whole_round, plain)
+    problem = horizon.problem
     if not plain and shortcuts.GREEDY_START.holds_for(instance):
-        schedule = greedy_schedule(problem, task.whole_round, task.deadline)
-    if not plain and shortcuts.AGGREGATED_BOUND.holds_for(instance):
-        bound = aggregated_bound(task, problem)
-        horizon = replace(horizon, ceiling=bound.value)
-    goal = max(task.gap, _CLOSED)
-    if relative_gap(schedule.lifetime, bound.value) > goal:
-        found = attempt(
-            horizon, schedule, _FirstHalf(task.deadline) if _is_priced(task) else task.deadline
+        start = _longer(
+            greedy_schedule(problem, task.whole_round, deadline), _given(task, original)
         )
-        own = _runnable(task, problem, found.schedule)
-        schedule = max(own, schedule, key=lambda each: each.lifetime)
-        statistics["program_lifetime"] = own.lifetime
-        # The empty schedule is a solution, so a report of "infeasible" proves nothing either.
-        if math.isfinite(found.objective_bound):
-            units = found.objective_bound / horizon.weight
-            proven = (math.floor(units + 1e-6) if task.rounds else units) * horizon.unit
-            statistics["program_bound"] = proven
-            if task.rounds:
-                bound = bound._replace(value=min(bound.value, proven))
+    if not plain and shortcuts.AGGREGATED_BOUND.holds_for(instance):
+        bound = _aggregated_bound(task, problem)
+        horizon = replace(horizon, ceiling=max(bound.value, start.lifetime))
+    found = Attempt(objective_bound=0.0)  # The answer of a program with no slots.
+    if horizon.ceiling > 0:
+        found = attempt(horizon, start, _FirstHalf(deadline) if _is_priced(task) else deadline)
+    own = _runnable(task, problem, found.schedule)
+    schedule, proven = _longer(own, start), _program_bound(horizon, found.objective_bound)
+    statistics = {"program_lifetime": own.lifetime}
+    if math.isfinite(proven):
+        statistics["program_bound"] = proven
+    # With free durations, branch and bound leaves no certificate and is too weak to rely on.
+    upper_bound = min(bound.value, proven) if task.rounds else bound.value
+    is_open = relative_gap(schedule.lifetime, upper_bound) > max(task.gap, _CLOSED)
+    cut_short = deadline.expired or found.timed_out
     return Outcome(
         covers=[original[cover] for cover in schedule.covers],
         durations=schedule.durations,
-        upper_bound=bound.value,
-        prices=None if task.rounds else bound.prices,
-        cut_short=task.deadline.expired,
+        upper_bound=upper_bound,
+        prices=bound.prices,
+        cut_short=cut_short,
+        wants_prices=is_open and _is_priced(task),
+        explanation=TOO_FINE if task.rounds and not (cut_short and _can_count(horizon)) else None,
         statistics=statistics,
-        # Branch and bound leaves no certificate, and with free durations it is too weak to rely on.
-        wants_prices=_is_priced(task) and relative_gap(schedule.lifetime, bound.value) > goal,
     )
+
+
+def _longer(first: FlatSchedule, second: FlatSchedule) -> FlatSchedule:
+    return max(first, second, key=lambda each: each.lifetime)
+
+
+def _given(task: Task, original: Indices) -> FlatSchedule:
+    """The task's start, if the program can hold it. Free durations need a basic schedule."""
+    start = task.start
+    if (
+        start is None
+        or not task.rounds
+        or not all(np.isin(c, original).all() for c in start.covers)
+    ):
+        return NO_SCHEDULE
+    covers = [indices(np.searchsorted(original, cover)) for cover in start.covers]
+    return FlatSchedule(covers, np.array(start.durations))
+
+
+def _program_bound(horizon: Horizon, objective_bound: float) -> float:
+    """The solver's bound as a time; infinite where its tolerances could cost a round."""
+    if not horizon.rounds:
+        is_bound = math.isfinite(objective_bound)
+        return objective_bound / horizon.weight * horizon.unit if is_bound else math.inf
+    counted = rounds_within(objective_bound, from_mip=True)
+    return counted * horizon.unit if _can_count(horizon) else math.inf
+
+
+def _can_count(horizon: Horizon) -> bool:
+    return mip_can_count(horizon.problem, horizon.round_length, horizon.slot_count)
 
 
 def search_settings(task: Task) -> dict[str, Any]:
@@ -80,15 +110,17 @@ def _is_priced(task: Task) -> bool:
     return not task.rounds and shortcuts.PRICING.holds_for(task.instance)
 
 
-def aggregated_bound(task: Task, problem: Problem) -> Bound:
+def _aggregated_bound(task: Task, problem: Problem) -> Bound:
     """The lower of the min-target bound and the aggregated bound."""
     known = task.min_target
-    relaxed = solve_aggregated(with_unit_batteries(problem), known.value, task.deadline)
+    battery = spendable(problem, task.round_length) if task.rounds else problem.battery
+    scaled = with_unit_batteries(problem._replace(battery=battery))
+    relaxed = solve_aggregated(scaled, known.value, task.deadline)
     if relaxed is None:
         return known
-    value, battery = float(relaxed.prices.sum()), problem.battery
+    value = float(relaxed.prices.sum())
     if task.rounds:
-        value = float(whole_rounds(value, task.round_length)) * task.round_length
+        value = rounds_within(value / task.round_length) * task.round_length
     prices = np.divide(relaxed.prices, battery, out=np.zeros(len(battery)), where=battery > 0)
     return Bound(value, prices) if value < known.value else known
 

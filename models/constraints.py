@@ -51,7 +51,7 @@ def watch_targets(block: Any, problem: Problem, awake: list[Any]) -> None:
         watching = pyo.quicksum([awake[at] for at in watchers_of(problem, target).tolist()])
         time = block.extent if watched is None else watched[target + 1]
         rows[target + 1] = watching - demand * time >= 0
-    block.watch = family(rows)
+    block.watch = family(rows, "targets")
 
 
 def respect_batteries(

@@ -1,7 +1,7 @@
 """The variables of one cover in a Pyomo program."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pyomo.core as pyo
 
@@ -27,6 +27,6 @@ def awake_variables(block: Any) -> list[Any]:
     return list(block.awake.values())
 
 
-def family(rows: Mapping[int, Any]) -> Any:
-    """Constraints by the number, from 1, of their sensor or target."""
-    return pyo.Constraint(list(rows), rule=rows)
+def family(rows: Mapping[Any, Any], of: Literal["sensors", "targets"] = "sensors") -> Any:
+    """Constraints by the number, from 1, of their sensor or target, whose ids an export shows."""
+    return pyo.Constraint(list(rows), rule=rows, doc=of)

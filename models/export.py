@@ -1,26 +1,24 @@
 """The programs as LP or MPS text, whose optimum is the lifetime in the instance's units."""
 
+import re
 import tempfile
-from collections.abc import Iterable
-from dataclasses import replace
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import pyomo.environ  # noqa: F401  (registers the writers)
+import pyomo.environ as pyo  # Importing all of it registers the writers.
 from pyomo.opt import WriterFactory
 
-from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.covers.flatten import flatten
-from wsnlife.covers.min_target import min_target_bound
-from wsnlife.covers.reachability import why_impossible
-from wsnlife.models.horizon import Horizon, usable_options
-from wsnlife.models.packing import build_packing
-from wsnlife.models.pool import pool_covers
-from wsnlife.models.program import build_program
+from wsnlife.models.building import integer_model, packing_model
 
 FORMATS = ("lp", "mps")
+
+# Some solvers read names of at most 100 characters.
+_LONGEST_ID = 40
 
 
 def integer_program_text(
@@ -28,16 +26,7 @@ def integer_program_text(
 ) -> str:
     """The program of `ip`, in continuous time unless there is a `round_length`."""
     _check_format(format)
-    problem = flatten(instance)
-    if obstacle := why_impossible(instance, problem, round_length):
-        raise InputError(f"there is no program to export: {obstacle}")
-    ceiling = min_target_bound(problem, round_length).value
-    horizon = Horizon(usable_options(problem, round_length, plain)[0], False, ceiling)
-    if round_length is not None:
-        horizon = replace(horizon, rounds=True, round_length=round_length)
-    horizon.check_size()
-    model = build_program(horizon, Deadline(), plain=plain)
-    return _text(model, horizon.unit / horizon.weight, format)
+    return _text(instance, integer_model(instance, round_length, plain), format)
 
 
 def packing_program_text(
@@ -45,11 +34,7 @@ def packing_program_text(
 ) -> str:
     """The packing LP over `covers`, each a slot or a level by sensor id; integer in rounds."""
     _check_format(format)
-    problem, _, usable = pool_covers(instance, flatten(instance), covers, round_length)
-    if not usable:
-        raise InputError("there is no program to export: no cover can run")
-    model, _, worth = build_packing(problem, usable, round_length)
-    return _text(model, worth, format)
+    return _text(instance, packing_model(instance, covers, round_length), format)
 
 
 def _check_format(format: str) -> None:
@@ -57,9 +42,30 @@ def _check_format(format: str) -> None:
         raise InputError(f"a program's format is {' or '.join(FORMATS)}, not {format!r}")
 
 
-def _text(model: Any, time_per_objective: float, format: str) -> str:
-    model.objective.expr = time_per_objective * model.objective.expr
+def _text(instance: Instance, model: Any, format: str) -> str:
+    ids = {
+        "sensors": _safe([sensor.id for sensor in instance.sensors]),
+        "targets": _safe([target.id for target in instance.targets]),
+    }
+    by_number = pyo.TextLabeler()
+
+    def label(item: Any) -> str:
+        family = item.parent_component()
+        if family.doc not in ids:
+            return str(by_number(item))
+        number, *level = item.index() if isinstance(item.index(), tuple) else [item.index()]
+        index = ".".join([ids[family.doc][number - 1], *map(str, level)])
+        return f"{by_number(family)}({index})"
+
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"program.{format}")
-        WriterFactory(format)(model, str(path), lambda _: True, {"symbolic_solver_labels": True})
+        WriterFactory(format)(model, str(path), lambda _: True, {"labeler": label})
         return path.read_text()
+
+
+def _safe(ids: Sequence[str]) -> list[str]:
+    """In letters, digits and underscores. Those that then look alike also get their number."""
+    unaccented = [re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", it)) for it in ids]
+    plain = [re.sub("[^A-Za-z0-9]", "_", name)[:_LONGEST_ID] for name in unaccented]
+    uses = Counter(plain)
+    return [name if uses[name] == 1 else f"{name}#{at}" for at, name in enumerate(plain, start=1)]

@@ -3,7 +3,11 @@
 The engine keeps a solver and calls `run` on it again and again. The models call `solve` once.
 """
 
+import logging
 import math
+import os
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import highspy
@@ -12,6 +16,7 @@ import numpy as np
 from wsnlife.core.arrays import Flags, Floats
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import SolverError
+from wsnlife.models.stoppable import run_stoppably
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 INFEASIBLE = highspy.HighsModelStatus.kInfeasible
@@ -23,9 +28,13 @@ _TRUSTED = (
     highspy.HighsModelStatus.kInterrupt,
     highspy.HighsModelStatus.kSolutionLimit,
 )
+_NO_SOLUTION = INFEASIBLE, highspy.HighsModelStatus.kUnboundedOrInfeasible
+_ROUNDING = 1e-15
 
 # A smaller LP is over long before anyone could notice that it did not hear Ctrl-C.
 _ENTRIES_WORTH_WATCHING = 8_000
+# A MIP hears neither Ctrl-C nor the clock in its first LP, which past this size can take seconds.
+_ENTRIES_WORTH_A_PROCESS = 30_000
 
 # These cost a small MIP twenty times its own solve, and often solve one of many variables.
 _SET_UP = "mip_heuristic_run_feasibility_jump", "mip_find_analytic_centre"
@@ -37,6 +46,7 @@ _TOLERANCES = {
     "mip_feasibility_tolerance": 1e-7,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
 }
 
 LEAN: dict[str, Any] = {
@@ -49,6 +59,10 @@ LEAN: dict[str, Any] = {
 
 BRIEF: dict[str, Any] = {**LEAN, "mip_pscost_minreliable": 0, "mip_max_nodes": 50}
 """For where a long search is not worth its time. A count of nodes, unlike a clock, repeats."""
+
+if hasattr(os, "register_at_fork") and hasattr(highspy.Highs, "resetGlobalScheduler"):
+    # A forked child would wait for ever on worker threads that only its parent has.
+    os.register_at_fork(before=partial(highspy.Highs.resetGlobalScheduler, True))
 
 
 class Matrix(NamedTuple):
@@ -73,7 +87,7 @@ class Answer(NamedTuple):
     """By variable: the best solution."""
     finished: bool = False
     duals: Floats | None = None
-    """By row, of a finished LP."""
+    """By row, of an LP."""
 
     @property
     def has_solution(self) -> bool:
@@ -94,7 +108,16 @@ def new_mip_solver(**settings: Any) -> Any:
 
 def configure(solver: Any, /, **settings: Any) -> None:
     for name, value in settings.items():
-        check(solver.setOptionValue(name, value), f"the option {name}")
+        if (status := solver.setOptionValue(name, value)) != highspy.HighsStatus.kOk:
+            if solver.getOptionType(name)[0] == highspy.HighsStatus.kOk:
+                check(status, f"the option {name}")
+            else:
+                _say_missing(name)
+
+
+@cache
+def _say_missing(name: str) -> None:
+    logging.getLogger("wsnlife").warning("This HiGHS has no option %s, and goes without it.", name)
 
 
 def check(status: Any, what: str) -> None:
@@ -143,48 +166,96 @@ def solve(
     enough: float = math.inf,
     **settings: Any,
 ) -> Answer:
-    """Solve a program, from the solution `start` if given, until its bound reaches `enough`."""
-    is_mip = bool(matrix.is_integer.any())
+    """Solve a program, from the solution `start` if given, until its bound reaches `enough`.
+
+    Figures that defeat the solver raise nothing: the answer is then not `finished`.
+    """
     set_up = dict.fromkeys(_SET_UP, len(matrix.cost) > _MANY_VARIABLES)
     solver = new_mip_solver(**_TOLERANCES | set_up | settings)
-    _load(solver, matrix)
-    if start is not None:
-        solution = highspy.HighsSolution()
-        solution.col_value = start.tolist()
-        solver.setSolution(solution)
-
-    def stop_at_enough(event: Any) -> None:
-        if event.data_out.mip_dual_bound >= enough:
-            event.interrupt()
-
-    solver.cbMipInterrupt.subscribe(stop_at_enough)
-    status = run(solver, deadline, is_mip)
-    if status in (INFEASIBLE, highspy.HighsModelStatus.kUnboundedOrInfeasible):
-        return Answer(math.inf, finished=True)
-    if status not in _TRUSTED:
-        raise SolverError(f"HiGHS stopped with the status {solver.modelStatusToString(status)}")
-    solution, finished = solver.getSolution(), status == OPTIMAL
-    values = np.array(solution.col_value) if finished or has_solution(solver) else None
-    if is_mip or not finished:
-        return Answer(dual_bound(solver, status) if is_mip else -math.inf, values, finished)
-    duals = np.array(solution.row_dual)
-    return Answer(_lagrangian_bound(matrix, duals), values, True, duals)
+    if deadline.expired or not _load(solver, matrix):
+        return Answer(-math.inf)
+    if not matrix.is_integer.any():
+        return _solve_linear(solver, matrix, deadline)
+    search = partial(_search, solver, deadline, start, enough)
+    if matrix.rows.nnz > _ENTRIES_WORTH_A_PROCESS:
+        return run_stoppably(search, deadline) or Answer(-math.inf)
+    return search(None)
 
 
-def _load(solver: Any, matrix: Matrix) -> None:
+def _load(solver: Any, matrix: Matrix) -> bool:
     rows = matrix.rows
     shape = len(matrix.cost), len(matrix.row_lower), rows.nnz
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
     sides = matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper
     kinds = matrix.is_integer.astype(np.int32)
     status = solver.passModel(*shape, *form, *sides, rows.indptr, rows.indices, rows.data, kinds)
-    check(status, "the model: its figures span too many orders of magnitude")
+    return bool(status != highspy.HighsStatus.kError)
+
+
+def _solve_linear(solver: Any, matrix: Matrix, deadline: Deadline) -> Answer:
+    status = run(solver, deadline)
+    if status in _NO_SOLUTION:
+        return Answer(math.inf, finished=True)
+    solution, finished = solver.getSolution(), status == OPTIMAL
+    values = np.array(solution.col_value) if finished or has_solution(solver) else None
+    duals = np.array(solution.row_dual)
+    if not (solution.dual_valid and np.isfinite(duals).all()):
+        return Answer(-math.inf, values)
+    return Answer(_lagrangian_bound(matrix, duals), values, finished, duals)
+
+
+def _search(
+    solver: Any,
+    deadline: Deadline,
+    start: Floats | None,
+    enough: float,
+    report: Callable[[Answer], None] | None,
+) -> Answer:
+    """Branch and bound, which tells `report` of each better solution."""
+
+    def stop_at_enough(event: Any) -> None:
+        if event.data_out.mip_dual_bound >= enough:
+            event.interrupt()
+
+    if enough < math.inf:
+        solver.cbMipInterrupt.subscribe(stop_at_enough)
+    if report is not None:
+        _report_progress(solver, report)
+    if start is not None:
+        solution = highspy.HighsSolution()
+        solution.col_value = start.tolist()
+        solver.setSolution(solution)
+    status = run(solver, deadline, is_mip=True)
+    if status in _NO_SOLUTION:
+        return Answer(math.inf, finished=True)
+    finished = status == OPTIMAL
+    values = np.array(solver.getSolution().col_value) if finished or has_solution(solver) else None
+    return Answer(dual_bound(solver, status), values, finished)
+
+
+def _report_progress(solver: Any, report: Callable[[Answer], None]) -> None:
+    best = Answer(-math.inf)
+
+    def on_solution(event: Any) -> None:
+        nonlocal best
+        report(best := best._replace(values=np.array(event.data_out.mip_solution)))
+
+    def on_pause(event: Any) -> None:
+        nonlocal best
+        if best.bound < event.data_out.mip_dual_bound < math.inf:
+            report(best := best._replace(bound=event.data_out.mip_dual_bound))
+
+    solver.cbMipImprovingSolution.subscribe(on_solution)
+    solver.cbMipInterrupt.subscribe(on_pause)
 
 
 def _lagrangian_bound(matrix: Matrix, duals: Floats) -> float:
     """A bound that holds for any duals, so it does not rest on the solver's tolerances."""
     side = np.where(duals > 0, matrix.row_lower, matrix.row_upper)
-    is_usable = np.isfinite(side)
-    reduced = matrix.cost - matrix.rows.T @ (duals * is_usable)
-    at_limit = np.where(reduced > 0, matrix.lower, matrix.upper)
-    return float(duals[is_usable] @ side[is_usable] + reduced @ at_limit)
+    duals, side = (np.where(np.isfinite(side), part, 0.0) for part in (duals, side))
+    reduced = matrix.cost - matrix.rows.T @ duals
+    # The terms can cancel, so allow for the rounding of each at its own size.
+    noise = _ROUNDING * (np.abs(matrix.cost) + abs(matrix.rows).T @ np.abs(duals))
+    ends = [reduced * limit - noise * np.abs(limit) for limit in (matrix.lower, matrix.upper)]
+    from_rows = math.fsum(duals * side) - _ROUNDING * float(np.abs(duals) @ np.abs(side))
+    return from_rows + math.fsum(np.minimum(*ends))

@@ -6,9 +6,12 @@ import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.errors import UnsupportedError
+from wsnlife.core.instance import Instance
 from wsnlife.covers.dominance import affordable_options, useful_options
+from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.problem import Problem, keep_options
 from wsnlife.covers.rounds import SLACK
+from wsnlife.models.shortcuts import DOMINANCE
 
 MAX_SIZE = 6_000_000
 """In coefficients, with a variable or a row counted as several. It takes about 1 GB to solve."""
@@ -68,6 +71,18 @@ class Horizon:
                 f"{len(problem.power):,} (sensor, level) pairs, which is too large to build: "
                 "use the method colgen"
             )
+
+
+def horizon_for(
+    instance: Instance, problem: Problem, round_length: float | None, plain: bool
+) -> tuple[Horizon, Indices]:
+    """Slots for the min-target bound, and the index in `problem` of each option that they hold."""
+    keeps_dominated = plain or not DOMINANCE.holds_for(instance)
+    usable, original = usable_options(problem, round_length, keeps_dominated)
+    ceiling = min_target_bound(problem, round_length).value
+    horizon = Horizon(usable, round_length is not None, ceiling, round_length or 1.0)
+    horizon.check_size()
+    return horizon, original
 
 
 def usable_options(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.parameters import parameter
+from wsnlife.core.result import OPTIMAL_GAP
 from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.models import program
@@ -28,12 +29,14 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         if model is None:
             return Attempt()
         program.add_conditions(model, task.instance, horizon)
-        warm = bool(start.covers)
+        # A start that is optimal already would leave the program nothing to find.
+        warm = 0 < start.lifetime < horizon.ceiling * (1 - OPTIMAL_GAP)
         if warm:
             program.write_schedule(model, horizon, start)
         steering = {"gap": task.gap, "warm": warm, "settings": search_settings(task)}
         answer = solve_model(model, deadline, parameters.solver, **steering)
         schedule = program.read_schedule(model, horizon) if answer.has_solution else NO_SCHEDULE
-        return Attempt(schedule, answer.bound)
+        is_outside = parameters.solver.lower() != DEFAULT_SOLVER
+        return Attempt(schedule, answer.bound, timed_out=is_outside and not answer.finished)
 
     return solve_compact(task, parameters.plain, attempt)

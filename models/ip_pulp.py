@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pulp
@@ -16,18 +17,20 @@ from wsnlife.models import highs
 from wsnlife.models.compact import Attempt, search_settings, solve_compact
 from wsnlife.models.horizon import Horizon
 from wsnlife.models.pulp_program import PulpProgram
+from wsnlife.models.stoppable import run_outside
 
 
 @dataclass(frozen=True)
 class Parameters:
     solver: str = parameter("highs", "Any installed solver that PuLP drives, such as cbc")
+    plain: bool = parameter(False, "As printed: no symmetry breaking, tight K or greedy schedule")
 
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     name = _installed_solver(parameters.solver)
 
     def attempt(horizon: Horizon, start: FlatSchedule, deadline: Deadline) -> Attempt:
-        program = PulpProgram(horizon, start.lifetime)
+        program = PulpProgram(horizon, plain=parameters.plain, reached=start.lifetime)
         for _ in range(horizon.slot_count):
             if deadline.expired:
                 return Attempt()
@@ -35,9 +38,9 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         program.close()
         if name == "HiGHS":
             return _solve_with_highs(program, deadline, task)
-        return _solve_with_other(program, deadline, name)
+        return run_outside(partial(_solve_with_other, program, name), deadline) or Attempt()
 
-    return solve_compact(task, False, attempt)
+    return solve_compact(task, parameters.plain, attempt)
 
 
 def _installed_solver(given: str) -> str:
@@ -60,28 +63,28 @@ def _solve_with_highs(program: PulpProgram, deadline: Deadline, task: Task) -> A
     """PuLP's own interface hears no Ctrl-C, and fails on a search that stops at its node limit."""
     answer = highs.solve(program.matrix(), deadline, mip_rel_gap=task.gap, **search_settings(task))
     if answer.values is None:
-        return Attempt()
+        return Attempt(objective_bound=-answer.bound)
     for variable, value in zip(program.variables, answer.values.tolist(), strict=True):
         variable.varValue = value
     return Attempt(program.schedule(), -answer.bound)
 
 
-def _solve_with_other(program: PulpProgram, deadline: Deadline, name: str) -> Attempt:
+def _solve_with_other(program: PulpProgram, name: str, seconds: int | None) -> Attempt:
     """PuLP reports no bound, so only a finished search proves anything."""
-    lp = program.lp
-    limit = None if math.isinf(deadline.remaining) else math.ceil(deadline.remaining)
+    lp, clock = program.lp, Deadline(seconds or math.inf)
     try:
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            lp.solve(_without_gap(name, limit))
+            lp.solve(_without_gap(name, seconds))
     except pulp.PulpSolverError as error:
-        if deadline.expired:
-            return Attempt()
-        raise SolverError(f"the solver {name} failed: {' '.join(str(error).split())}") from error
+        if clock.expired:
+            return Attempt(timed_out=True)
+        raise SolverError(f"{name}: {' '.join(str(error).split())}") from error
     # Some of PuLP's interfaces report a search that the clock stopped as optimal.
-    if lp.sol_status == pulp.LpSolutionOptimal and not deadline.expired:
+    if lp.sol_status == pulp.LpSolutionOptimal and not clock.expired:
         return Attempt(program.schedule(), pulp.value(lp.objective))
     has_solution = lp.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-    return Attempt(program.schedule() if has_solution else NO_SCHEDULE)
+    timed_out = clock.expired or lp.sol_status != pulp.LpSolutionInfeasible
+    return Attempt(program.schedule() if has_solution else NO_SCHEDULE, timed_out=timed_out)
 
 
 def _without_gap(name: str, limit: int | None) -> Any:

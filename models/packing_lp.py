@@ -11,6 +11,7 @@ from wsnlife.models.horizon import usable_options
 from wsnlife.models.minimal_covers import minimal_covers
 from wsnlife.models.packing import pack
 from wsnlife.models.pool import plain_item, pool_covers
+from wsnlife.models.tolerances import TOO_FINE
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         durations=packing.schedule.durations,
         upper_bound=math.inf if parameters.pool else packing.upper_bound,
         prices=None if parameters.pool else packing.prices,
-        cut_short=not packing.finished,
+        cut_short=task.deadline.expired,
+        explanation=None if parameters.pool or task.deadline.expired else TOO_FINE,
         statistics={"candidate_covers": len(covers)},
     )

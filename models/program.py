@@ -17,7 +17,7 @@ from wsnlife.covers.greedy_schedule import FlatSchedule
 from wsnlife.covers.problem import Problem, sensor_options
 from wsnlife.models import constraints
 from wsnlife.models.conditions import ROWS
-from wsnlife.models.cover_block import awake_variables
+from wsnlife.models.cover_block import awake_variables, family
 from wsnlife.models.horizon import Horizon
 
 
@@ -38,7 +38,7 @@ def build_program(
             # The conditions hold for the times too, which is what gives the relaxation its bound.
             constraints.add_cover(slot.time, problem, integer=False, extent=(0, 1))
             run_the_chosen_cover(slot, problem, np.minimum(1, 1 / draw))
-    timed = _timed_blocks(model, horizon)
+    timed = timed_blocks(model, horizon)
     constraints.respect_batteries(model, problem, timed, draw.tolist(), allowance.tolist())
     lifetime = pyo.quicksum(block.extent for block in timed)
     model.objective = pyo.Objective(expr=horizon.weight * lifetime, sense=pyo.maximize)
@@ -59,13 +59,14 @@ def add_conditions(model: Any, instance: Instance, horizon: Horizon) -> None:
 def run_the_chosen_cover(slot: Any, problem: Problem, lasts: Floats) -> None:
     """An option's time is the slot's duration if it is chosen, and otherwise 0."""
     chosen, times = awake_variables(slot), awake_variables(slot.time)
-    slot.run = pyo.ConstraintList()
-    for is_chosen, time, upper in zip(chosen, times, lasts.tolist(), strict=True):
-        slot.run.add(time - upper * is_chosen <= 0)
+    limits = zip(slot.awake.items(), times, lasts.tolist(), strict=True)
+    slot.run = family({key: time - upper * is_on <= 0 for (key, is_on), time, upper in limits})
+    rows = {}
     for sensor in np.unique(problem.sensor).tolist():
         own = sensor_options(problem, sensor)
         idle = slot.time.extent - pyo.quicksum(times[option] for option in own)
-        slot.run.add(idle + pyo.quicksum(chosen[option] for option in own) - slot.extent <= 0)
+        rows[sensor + 1] = idle + pyo.quicksum(chosen[option] for option in own) - slot.extent <= 0
+    slot.throughout = family(rows)
 
 
 def used_rounds_first(model: Any, certain: int) -> None:
@@ -84,13 +85,12 @@ def one_slot_per_emptied_sensor(model: Any, problem: Problem) -> None:
     The basis of an optimal schedule is not singular, so each of its covers can be matched to a
     sensor of its own that it uses and that ends empty.
     """
-    model.own = pyo.ConstraintList()
     for (number, battery), slot in zip(model.battery.items(), model.slot.values(), strict=True):
-        model.own.add(battery.body - slot.extent >= 0)
+        slot.empties = family({number: battery.body - slot.extent >= 0})
         for block in slot, slot.time:
             awake = awake_variables(block)
             own = pyo.quicksum(awake[option] for option in sensor_options(problem, number - 1))
-            model.own.add(own - block.extent == 0)
+            block.own = family({number: own - block.extent == 0})
 
 
 def write_schedule(model: Any, horizon: Horizon, schedule: FlatSchedule) -> None:
@@ -114,10 +114,10 @@ def write_schedule(model: Any, horizon: Horizon, schedule: FlatSchedule) -> None
 
 
 def read_schedule(model: Any, horizon: Horizon) -> FlatSchedule:
-    extents = np.array([block.extent.value or 0.0 for block in _timed_blocks(model, horizon)])
+    extents = np.array([block.extent.value or 0.0 for block in timed_blocks(model, horizon)])
     covers = [constraints.read_cover(slot) for slot in model.slot.values()]
     return FlatSchedule(covers, extents * horizon.unit)
 
 
-def _timed_blocks(model: Any, horizon: Horizon) -> list[Any]:
+def timed_blocks(model: Any, horizon: Horizon) -> list[Any]:
     return [slot if horizon.rounds else slot.time for slot in model.slot.values()]

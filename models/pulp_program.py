@@ -20,9 +20,10 @@ from wsnlife.models.horizon import Horizon
 class PulpProgram:
     """Call `add_slot` once per slot, then `close`."""
 
-    def __init__(self, horizon: Horizon, reached: float) -> None:
+    def __init__(self, horizon: Horizon, *, plain: bool, reached: float) -> None:
         """`reached` is a lifetime known to exist, whose rounds are certain to be used."""
         self._certain = round(reached / horizon.unit) if horizon.rounds else 0
+        self._breaks_symmetry = not plain
         self.horizon, self.problem = horizon, horizon.problem
         self.lp = pulp.LpProblem("lifetime", pulp.LpMaximize)
         self._own = {
@@ -45,7 +46,7 @@ class PulpProgram:
         length, spent = (used, picks) if self.horizon.rounds else self._add_timing(picks)
         if len(self._used) < self._certain:
             used.lowBound = 1
-        elif self.horizon.rounds and self._used:
+        elif self._breaks_symmetry and self.horizon.rounds and self._used:
             self.lp += used <= self._used[-1]
         self._used.append(used)
         self._picks.append(picks)
@@ -57,7 +58,7 @@ class PulpProgram:
             terms = [(spent[at], self._draw[at]) for spent in self._spent for at in own]
             drawn = pulp.LpAffineExpression(terms)
             self.lp += drawn <= self._allowance[sensor]
-            if not self.horizon.rounds:
+            if self._breaks_symmetry and not self.horizon.rounds:
                 # A basic schedule's covers each have a sensor of their own that ends empty.
                 self.lp += drawn >= self._used[slot]
                 self.lp += _total(self._picks[slot], own) == self._used[slot]

@@ -24,3 +24,5 @@ TIDYING = Shortcut(_ON_COVERS)
 """Idle sensors are put to sleep, and equal covers merged."""
 PRICING = Shortcut(_ON_COVERS)
 """In continuous time, the engine's exact pricing takes over after a brief search."""
+REFUTATION = Shortcut(_ON_COVERS)
+"""A solution of the certificate's programs shows a bound to be wrong. Otherwise they only relax."""

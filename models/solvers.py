@@ -9,7 +9,8 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, SolverError
 from wsnlife.core.parameters import suggestion
 from wsnlife.models.highs import Answer
-from wsnlife.models.pyomo_highs import sign_of, solve_with_highs, variables_of
+from wsnlife.models.pyomo_highs import set_values, sign_of, solve_with_highs, variables_of
+from wsnlife.models.stoppable import run_outside
 
 DEFAULT_SOLVER = "highs"
 
@@ -30,23 +31,29 @@ def solve_model(model: Any, deadline: Deadline, solver: str, **steering: Any) ->
     """Only HiGHS takes the `steering` of `solve_with_highs`, or proves a bound if it is stopped."""
     if solver.lower() == DEFAULT_SOLVER:
         return solve_with_highs(model, deadline, **steering)
+    answer = run_outside(lambda seconds: _solve(model, solver.lower(), seconds), deadline)
+    if answer is None:
+        return Answer(-sign_of(model) * math.inf)
+    set_values(model, answer)
+    return answer
+
+
+def _solve(model: Any, solver: str, seconds: int | None) -> Answer:
     from pyomo.environ import SolverFactory
     from pyomo.opt import SolutionStatus, TerminationCondition
 
-    sign = sign_of(model)
-    nothing = Answer(bound=-sign * math.inf)
-    if deadline.expired:
-        return nothing
-    limit = {} if math.isinf(deadline.remaining) else {"timelimit": math.ceil(deadline.remaining)}
+    sign, clock = sign_of(model), Deadline(seconds or math.inf)
+    nothing = Answer(-sign * math.inf)
+    limit = {} if seconds is None else {"timelimit": seconds}
     try:
-        report = SolverFactory(solver.lower()).solve(model, load_solutions=False, **limit)
+        report = SolverFactory(solver).solve(model, load_solutions=False, **limit)
     except Exception as error:  # Each of Pyomo's interfaces has its own errors.
-        if deadline.expired:
+        if clock.expired:
             return nothing
-        raise SolverError(f"the solver {solver} failed: {' '.join(str(error).split())}") from error
+        raise SolverError(f"{solver}: {' '.join(str(error).split())}") from error
     ending = report.solver.termination_condition
-    if ending == TerminationCondition.infeasible and not deadline.expired:
-        return Answer(bound=sign * math.inf, finished=True)
+    if ending == TerminationCondition.infeasible and not clock.expired:
+        return Answer(sign * math.inf, finished=True)
     if len(report.solution) == 0 or ending == TerminationCondition.intermediateNonInteger:
         return nothing
     finished = ending == TerminationCondition.optimal

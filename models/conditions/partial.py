@@ -14,7 +14,8 @@ def add_rows(cover: CoverBlock) -> None:
     block, problem = cover.block, cover.problem
     if problem.required < len(problem.demand):
         block.watched = pyo.Var(range(1, len(problem.demand) + 1), **cover.kind)
-        block.chosen = family({at: one - block.extent <= 0 for at, one in block.watched.items()})
+        rows = {at: watched - block.extent <= 0 for at, watched in block.watched.items()}
+        block.chosen = family(rows, "targets")
         total = pyo.quicksum(block.watched.values())
         block.enough = pyo.Constraint(expr=total - problem.required * block.extent >= 0)
 

@@ -59,13 +59,6 @@ def test_rejects_tampered_prices(proven, prices, message):
         verify_bound(CARDEI.instance, replace(proven, prices=prices))
 
 
-def test_rounds_have_no_certificate_below_the_min_target_bound():
-    result = wsnlife.solve(CARDEI.instance, "packing-lp", rounds=True)
-    with pytest.raises(VerificationError, match="a result in rounds has no certificate"):
-        verify_bound(CARDEI.instance, result)
-    assert verify_bound(CARDEI.instance, replace(result, upper_bound=8.0)) == 8
-
-
 def test_infeasible_in_rounds_is_checked_for_that_round_length():
     result = wsnlife.solve(CARDEI.instance, "packing-lp", rounds=True, round_length=5)
     assert verify_bound(CARDEI.instance, result) == 0

@@ -10,7 +10,7 @@ from hypothesis import given
 
 import wsnlife
 from support.brute_force import optimum
-from support.examples import CARDEI, EXAMPLES
+from support.examples import CARDEI, CARDEI_SHORT, EXAMPLES
 from support.strategies import seeded, tiny_instance, tiny_instances
 from wsnlife.covers.greedy_schedule import FlatSchedule
 from wsnlife.models import program
@@ -28,8 +28,12 @@ def assert_exact(result, best):
     assert result.status == ("optimal" if best else "infeasible")
     assert result.lifetime == pytest.approx(best, rel=1e-6, abs=0)
     assert best * (1 - 1e-9) <= result.upper_bound <= result.min_target_bound
-    # Pricing would repair a faulty continuous program, so check the program's own bound too.
-    assert result.statistics.get("program_bound", best) >= best * (1 - 1e-6)
+    if best and result.method != "packing-lp":
+        # A greedy start or pricing would hide a faulty program, so check its own figures too.
+        assert result.statistics["program_bound"] >= best * (1 - 1e-6)
+        if result.time_model == "rounds":
+            own = {"program_lifetime": best, "program_bound": best}
+            assert result.statistics == pytest.approx(own)
 
 
 def with_batteries(instance, factors):
@@ -56,13 +60,16 @@ def test_worked_examples(example, rounds, method):
     ],
 )
 def test_agrees_with_brute_force(method, max_sensors, count, rounds):
+    optima = []
+
     @seeded(count)
     @given(tiny_instances(max_sensors=max_sensors))
     def agrees(instance):
-        best = known_optimum(instance, rounds)
-        assert_exact(wsnlife.solve(instance, method, rounds=rounds), best)
+        optima.append(known_optimum(instance, rounds))
+        assert_exact(wsnlife.solve(instance, method, rounds=rounds), optima[-1])
 
     agrees()
+    assert sum(best > 0 for best in optima) >= count / 4
 
 
 def test_an_instance_whose_optimum_too_tight_a_tolerance_cuts_off():
@@ -71,10 +78,11 @@ def test_an_instance_whose_optimum_too_tight_a_tolerance_cuts_off():
 
 
 @each_time_model
+@pytest.mark.parametrize("method", ["ip", "ip-pulp"])
 @pytest.mark.parametrize("seed", range(10))
-def test_the_program_as_printed(seed, rounds):
+def test_the_program_as_printed(seed, method, rounds):
     instance = tiny_instance(seed, max_sensors=3)
-    result = wsnlife.solve(instance, "ip", rounds=rounds, parameters={"plain": True})
+    result = wsnlife.solve(instance, method, rounds=rounds, parameters={"plain": True})
     assert_exact(result, optimum(instance, rounds))
 
 
@@ -152,7 +160,7 @@ def test_a_model_too_large_points_to_colgen(method):
 @pytest.mark.parametrize(("method", "solver"), [("ip", "appsi_highs"), ("ip-pulp", "cbc")])
 def test_another_solver(method, solver, rounds):
     instance = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]], batteries=3)
-    parameters = {"solver": solver} | ({"plain": True} if method == "ip" else {})
+    parameters = {"solver": solver, "plain": True}
     try:
         result = wsnlife.solve(instance, method, rounds=rounds, parameters=parameters)
     except wsnlife.InputError as error:
@@ -180,3 +188,10 @@ def test_a_faulty_solver_cannot_overdraw_or_uncover(monkeypatch):
     monkeypatch.setattr(program, "read_schedule", faulty)
     result = wsnlife.solve(CARDEI.instance, "ip", rounds=True, parameters={"plain": True})
     assert 0 < result.lifetime <= result.upper_bound == CARDEI.rounds
+
+
+@each_time_model
+@pytest.mark.parametrize("method", ["ip", "ip-pulp"])
+def test_the_program_is_solved_where_a_greedy_start_meets_the_bound(method, rounds):
+    own = wsnlife.solve(CARDEI_SHORT.instance, method, rounds=rounds).statistics
+    assert own == pytest.approx({"program_lifetime": 4, "program_bound": 4})

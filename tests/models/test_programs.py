@@ -17,7 +17,7 @@ from wsnlife.covers.flatten import flatten
 from wsnlife.covers.greedy_schedule import greedy_schedule
 from wsnlife.covers.min_target import min_target_bound
 from wsnlife.models import program
-from wsnlife.models.cheapest_cover import cheapest_cover
+from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.export import integer_program_text, packing_program_text
 from wsnlife.models.horizon import Horizon, usable_options
 from wsnlife.models.pyomo_highs import solve_with_highs
@@ -42,19 +42,20 @@ def test_cheapest_cover_agrees_with_brute_force(instance):
     prices = {s.id: scale * rng.choice((0, 0, 1e-10, 1e-5, 1, 1.5, 2)) for s in instance.sensors}
     problem = flatten(instance)
     costs = np.array(list(prices.values()))[problem.sensor] * problem.power
-    cover, lower_bound = cheapest_cover(problem, costs, Deadline())
     best = cheapest_cover_cost(instance, prices)
+    if math.isinf(best):
+        assert prove_cost(problem, 0 * costs, 1.0, Deadline()).lower_bound >= 1
+        return
+    cover, lower_bound = prove_cost(problem, costs, 1.5 * best or 1e-11 * scale, Deadline())
     assert lower_bound == pytest.approx(best, rel=1e-7, abs=0)
-    assert (cover is None) == math.isinf(best)
-    if cover is not None:
-        assert costs[cover].sum() == pytest.approx(best, rel=1e-7, abs=0)
-        active = {instance.sensors[problem.sensor[at]].id: problem.level[at] for at in cover}
-        assert active in all_covers(instance)
+    assert costs[cover].sum() == pytest.approx(best, rel=1e-7, abs=0)
+    active = {instance.sensors[problem.sensor[at]].id: problem.level[at] for at in cover}
+    assert active in all_covers(instance)
 
 
 def test_cheapest_cover_claims_nothing_without_time():
     problem = flatten(CARDEI.instance)
-    assert cheapest_cover(problem, problem.power, Deadline(0)) == (None, 0)
+    assert prove_cost(problem, problem.power, 1.0, Deadline(0)) == (None, 0)
 
 
 def test_the_relaxation_as_printed_splits_sensors():
@@ -103,6 +104,22 @@ def test_a_plain_export_has_the_papers_variables_alone(tmp_path):
     assert read_back(text, tmp_path / "plain.lp") == pytest.approx(CARDEI.rounds)
 
 
+@pytest.mark.parametrize("format", ["lp", "mps"])
+@pytest.mark.parametrize("round_length", [None, 1])
+def test_rows_carry_the_ids_made_safe(round_length, format, tmp_path):
+    sensors, targets = ["Müller 1", "a:b", "a b", "x" * 300], ["north gate", "東", "西"]
+    coverage = [[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 0, 0]]
+    instance = wsnlife.Instance.from_coverage(
+        coverage, batteries=2, sensor_ids=sensors, target_ids=targets
+    )
+    text = integer_program_text(instance, format, round_length=round_length)
+    for name in "battery(Muller_1)", "battery(a_b#2)", "battery(a_b#3)", "watch(north_gate)":
+        assert name in text
+    assert text.isascii()
+    assert max(map(len, text.split())) <= 100
+    assert read_back(text, tmp_path / f"program.{format}") == pytest.approx(4)
+
+
 def test_an_impossible_instance_has_no_program():
-    with pytest.raises(wsnlife.InputError, match="no program to export: t1 needs 9 sensors"):
+    with pytest.raises(wsnlife.InputError, match="no program to build: t1 needs 9 sensors"):
         integer_program_text(LU.instance.with_conditions(demand=9), "lp")

@@ -1,11 +1,11 @@
 """`wsnlife verify`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wsnlife.cli import terminal
+from wsnlife.cli import options, terminal
 from wsnlife.cli.reading import reads_instance
 from wsnlife.core.errors import VerificationError
 
@@ -27,7 +27,10 @@ def command(
     ] = False,
     rounds: Annotated[bool, typer.Option("--rounds", help="Demand whole rounds.")] = False,
     round_length: Annotated[
-        float | None, typer.Option(metavar="X", help="Demand whole rounds of this length.")
+        Any,
+        typer.Option(
+            metavar="X", parser=options.number_or_text, help="Demand whole rounds of this length."
+        ),
     ] = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For --bound; inf for no limit.")
@@ -35,10 +38,11 @@ def command(
 ) -> None:
     """Check a schedule against an instance, whichever tool made it.
 
-    Repeat the input options and the conditions that it was solved with.
+    A result brings the options and conditions that it was solved with.
     """
-    from wsnlife.cli.summary import figure, percent
+    from wsnlife.core.provenance import as_solved
     from wsnlife.core.result import Result, relative_gap
+    from wsnlife.core.views import condition_words, lifetime_words, percent, with_unit
     from wsnlife.formats.native.schedules import read_schedule
     from wsnlife.verification.verify import verify
 
@@ -55,11 +59,15 @@ def command(
     except VerificationError as error:
         raise VerificationError(f"{path}: {error}") from error
     covers = terminal.counted(len(given.schedule if isinstance(given, Result) else given), "cover")
-    terminal.show(f"The schedule is valid: lifetime {figure(verdict.lifetime)} in {covers}.")
+    lifetime = lifetime_words(verdict.lifetime, instance.time_unit)
+    terminal.show(f"The schedule is valid: lifetime {lifetime} in {covers}.")
     if isinstance(given, Result):
-        claim = figure(given.upper_bound)
+        if words := condition_words(as_solved(instance, given)):
+            terminal.show(f"The conditions are: {', '.join(words)}.")
+        claim = with_unit(given.upper_bound, instance.time_unit)
         if bound:
             gap = percent(relative_gap(verdict.lifetime, given.upper_bound))
-            terminal.show(f"The upper bound of {claim} holds, to a relative 1e-6: gap {gap}.")
+            within = "" if given.time_model == "rounds" else ", to a relative 1e-6"
+            terminal.show(f"The upper bound of {claim} holds{within}: gap {gap}.")
         else:
             terminal.show(f"The upper bound of {claim} was not checked; --bound does that.")

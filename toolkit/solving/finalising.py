@@ -10,31 +10,35 @@ import numpy as np
 from wsnlife.core.arrays import Floats, indices, row_of_entries, take_rows
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.parts import BASE
+from wsnlife.core.provenance import stamp
 from wsnlife.core.result import OPTIMAL_GAP, Bottleneck, Result, Status, StopReason, relative_gap
 from wsnlife.core.schedule import Schedule, Slot
 from wsnlife.core.verifier import verify_result
 from wsnlife.covers.dominance import affordable_options
-from wsnlife.covers.rounds import whole_rounds
-from wsnlife.covers.routing import next_hops
+from wsnlife.covers.routing import routing_trees
 from wsnlife.covers.task import Outcome, Task
+from wsnlife.models.tolerances import rounds_within
 
 # A bound this little below a verified lifetime is rounding; any lower, it is a fault.
 _ROUNDING = 1e-8
 _NO_COVER = "no choice of one level per sensor meets all the conditions at once"
+_DISCARDED = "the solver's bound was below a verified schedule, and was discarded"
 
 
 def finalise(
     task: Task, outcome: Outcome, method: str, parameters: Mapping[str, Any], obstacle: str | None
 ) -> Result:
+    if task.start is not None and task.start.lifetime > outcome.lifetime:
+        outcome = replace(outcome, covers=task.start.covers, durations=task.start.durations)
     schedule = _schedule(task, outcome)
     lifetime = _tidy(math.fsum(slot.duration for slot in schedule))
+    outcome = _without_false_bound(task, outcome, lifetime)
     bound, prices = _best_bound(task, outcome)
-    bound = _tidy(bound)
-    if lifetime * (1 - _ROUNDING) <= bound <= lifetime * (1 + 1e-12):
-        bound = lifetime
+    bound = lifetime if _tidy(bound) <= lifetime * (1 + 1e-12) else _tidy(bound)
     status = _status(task, lifetime, bound)
+    stop_reason = _stop_reason(task, outcome, status, relative_gap(lifetime, bound))
     certificate = None
-    if prices is not None and not task.rounds:
+    if prices is not None:
         sensors = task.instance.sensors
         certificate = {sensors[at].id: float(prices[at]) for at in np.flatnonzero(prices > 0)}
     result = Result(
@@ -43,7 +47,7 @@ def finalise(
         time_model="rounds" if task.rounds else "continuous",
         round_length=task.round_length,
         status=status,
-        stop_reason=_stop_reason(task, outcome, status, relative_gap(lifetime, bound)),
+        stop_reason=stop_reason,
         lifetime=lifetime,
         upper_bound=bound,
         min_target_bound=_min_target(task, bound),
@@ -53,7 +57,7 @@ def finalise(
         parameters=parameters,
         prices=certificate,
         bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices),
-        explanation=_explanation(status, outcome, obstacle),
+        explanation=_explanation(status, stop_reason, outcome, obstacle),
         statistics=dict(outcome.statistics),
         iterations=tuple(outcome.iterations),
     )
@@ -61,13 +65,35 @@ def finalise(
         verify_result(task.instance, result)
     except VerificationError as error:
         raise VerificationError(f"{method} gave an invalid result: {error}") from error
-    return replace(result, seconds=task.deadline.elapsed)
+    return replace(stamp(result, task.instance), seconds=task.deadline.elapsed)
 
 
-def _explanation(status: Status, outcome: Outcome, obstacle: str | None) -> str | None:
+def _without_false_bound(task: Task, outcome: Outcome, lifetime: float) -> Outcome:
+    """A bound below a schedule in hand is the solver's error. The schedule is kept."""
+    lowest = lifetime - task.round_length / 2 if task.rounds else lifetime * (1 - _ROUNDING)
+    if outcome.upper_bound >= lowest:
+        return outcome
+    simple = task.min_target.value
+    return replace(
+        outcome,
+        upper_bound=math.inf,
+        prices=None,
+        cause=None,
+        explanation=_DISCARDED,
+        statistics={**outcome.statistics, "discarded_bounds": 1},
+        iterations=[
+            step if step.upper_bound >= lowest else replace(step, upper_bound=simple)
+            for step in outcome.iterations
+        ],
+    )
+
+
+def _explanation(
+    status: Status, stop_reason: StopReason, outcome: Outcome, obstacle: str | None
+) -> str | None:
     if status == "infeasible":
         return obstacle or _NO_COVER
-    return None if status == "optimal" else outcome.explanation
+    return None if stop_reason in ("proved", "gap_limit") else outcome.explanation
 
 
 def _tidy(figure: float) -> float:
@@ -82,6 +108,7 @@ def _schedule(task: Task, outcome: Outcome) -> Schedule:
     names = np.array([*(sensor.id for sensor in task.instance.sensors), BASE], dtype=object)
     name_of_option = names[problem.sensor]
     slots: list[Slot] = []
+    awake = []
     for given, duration in zip(outcome.covers, outcome.durations, strict=True):
         cover = np.sort(given)
         active = dict(
@@ -90,13 +117,14 @@ def _schedule(task: Task, outcome: Outcome) -> Schedule:
         if len(active) < len(cover):
             raise VerificationError(f"slot {len(slots) + 1}: a sensor is at two levels at once")
         if slots and active == slots[-1].active:
-            slots[-1] = Slot(slots[-1].duration + float(duration), active, slots[-1].routes)
+            slots[-1] = Slot(slots[-1].duration + float(duration), active)
             continue
-        routes = None
-        if problem.has_radio and len(cover):
-            hops = next_hops(problem, problem.sensor[cover])
-            routes = {names[at]: names[hop] for at, hop in hops.items()}
-        slots.append(Slot(float(duration), active, routes))
+        slots.append(Slot(float(duration), active))
+        awake.append(problem.sensor[cover])
+    if problem.has_radio and all(map(len, awake)):
+        for at, (sensors, hops) in enumerate(routing_trees(problem, awake)):
+            routes = dict(zip(names[sensors].tolist(), names[hops].tolist(), strict=True))
+            slots[at] = Slot(slots[at].duration, slots[at].active, routes)
     return tuple(slots)
 
 
@@ -104,10 +132,10 @@ def _best_bound(task: Task, outcome: Outcome) -> tuple[float, Floats | None]:
     """The lower of the method's bound and the min-target bound, with the prices behind it."""
     bound = float(outcome.upper_bound)
     if task.rounds and math.isfinite(bound):
-        bound = float(whole_rounds(bound, task.round_length)) * task.round_length
+        bound = rounds_within(bound / task.round_length) * task.round_length
     if bound <= task.min_target.value * (1 + 1e-12) and outcome.prices is not None:
         return min(bound, task.min_target.value), outcome.prices
-    if bound < task.min_target.value * (1 - _ROUNDING):
+    if bound < task.min_target.value * (1 - (1e-12 if task.rounds else _ROUNDING)):
         return bound, None
     return task.min_target.value, task.min_target.prices
 

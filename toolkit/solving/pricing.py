@@ -9,7 +9,8 @@ def with_prices(task: Task, outcome: Outcome) -> Outcome:
     """Run exact pricing from the outcome's schedule. It adds any cover that proves missing."""
     from wsnlife.colgen import method
 
-    priced = method.run(replace(task, start=outcome), method.Parameters(oracles=(), balance=False))
+    start = max(outcome, task.start or outcome, key=lambda each: each.lifetime)
+    priced = method.run(replace(task, start=start), method.Parameters(oracles=(), balance=False))
     longer = max(outcome, priced, key=lambda each: each.lifetime)
     lower = min(outcome, priced, key=lambda each: each.upper_bound)
     return replace(

@@ -2,17 +2,19 @@
 
 import logging
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
 from wsnlife.catalogue.table import check_applies, find_method
 from wsnlife.core import limits, validation
+from wsnlife.core.conditions import check_time_model
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import parse_parameters, recorded
 from wsnlife.core.result import Iteration, Result
+from wsnlife.core.schedule import Slot
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.jit import watching_compilation
 from wsnlife.covers.min_target import min_target_bound
@@ -20,6 +22,8 @@ from wsnlife.covers.reachability import why_impossible
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.solving.finalising import finalise
 from wsnlife.solving.pricing import with_prices
+from wsnlife.solving.start import checked_start
+from wsnlife.verification.verify import checked_round_length
 
 
 def solve(
@@ -27,23 +31,58 @@ def solve(
     method: str | Callable[..., Any] = "colgen",
     *,
     rounds: bool = False,
-    round_length: float = 1.0,
+    round_length: float | str = 1.0,
     time_limit: float | None = 60.0,
     gap: float = 0.0,
     seed: int = 0,
     parameters: Mapping[str, Any] | None = None,
     on_iteration: Callable[[Iteration], None] | None = None,
+    start: Result | Sequence[Slot] | Sequence[Mapping[str, Any]] | Mapping[str, Any] | None = None,
 ) -> Result:
     """Find a schedule, verify it, and bound the best possible lifetime.
 
-    `method` is a name from `wsnlife methods`, or your own function, also as `module:function`.
-    At `time_limit` seconds (None for no limit) or at Ctrl-C it returns the best schedule so far.
-    An exact method stops early once its proven gap is at most `gap`. `parameters` are the method's
-    own, and `on_iteration` hears of each step of `colgen`.
+    Parameters
+    ----------
+    instance
+        The network and its conditions.
+    method
+        A name from `wsnlife methods`, or your own function, also as `module:function`.
+    rounds
+        Whether every duration must be whole rounds.
+    round_length
+        The length of a round, such as 0.5 or "15min". Also the step of a heuristic in rounds.
+    time_limit
+        Seconds, or None for no limit. Then, or at Ctrl-C, the best schedule so far is returned.
+    gap
+        An exact method stops once its proven gap is at most this share of the bound.
+    seed
+        Fixes the method's random choices.
+    parameters
+        The method's own, by name.
+    on_iteration
+        Is called with each step of `colgen`.
+    start
+        A result or a schedule, valid for this solve. The lifetime returned is never less than its.
+
+    Returns
+    -------
+    Result
+        The verified schedule, a proven upper bound, and the status that follows from the two.
+
+    Raises
+    ------
+    InputError
+        If an argument, a parameter or the start is wrong.
+    UnsupportedError
+        If the method cannot honour a condition, or its model would be too large.
+    SolverError
+        If an outside solver or your own function fails.
+    VerificationError
+        If your own function gives an invalid schedule.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {type(instance).__name__}: see read()")
-    round_length = validation.positive(round_length, "the round length")
+    round_length = checked_round_length(round_length, instance)
     gap = validation.non_negative(gap, "the gap")
     if gap >= 1:
         raise InputError(f"the gap is a share of the bound, and must be below 1, not {gap:g}")
@@ -53,6 +92,7 @@ def solve(
     deadline = Deadline(seconds)
     with deadline.catching_interrupts(), watching_compilation(_say_compiling, deadline.excuse):
         chosen = find_method(method)
+        check_time_model(instance, bool(rounds))
         check_applies(chosen, instance)
         settings = parse_parameters(chosen.parameters, parameters or {}, chosen.name)
         problem = flatten(instance)
@@ -67,6 +107,7 @@ def solve(
             gap=gap,
             deadline=deadline,
             on_iteration=on_iteration or (lambda _iteration: None),
+            start=None if start is None else checked_start(instance, problem, start, whole_round),
         )
         if rounds:
             limits.check_count(task.min_target.value / round_length, limits.MAX_ROUNDS, "rounds")

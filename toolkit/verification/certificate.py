@@ -1,7 +1,8 @@
-"""Checks a result's upper bound from its prices, through the Pyomo model and without the engine.
+"""Checks a result's upper bound from its prices, through the Pyomo models and without the engine.
 
 If every cover costs at least `c` under prices on energy, a schedule of lifetime `T` spends energy
-worth at least `c × T`, so `T` is at most `battery · prices / c`.
+worth at least `c × T`, so `T` is at most `battery · prices / c`. In rounds that is rounded down,
+and where a result claims less, integer programs derive the rest.
 """
 
 import math
@@ -10,19 +11,22 @@ import numpy as np
 
 from wsnlife.core import validation
 from wsnlife.core.arrays import Floats
+from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import OPTIMAL_GAP, Result
-from wsnlife.covers.dominance import affordable_options
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.problem import Problem
-from wsnlife.models.cheapest_cover import prove_cost
+from wsnlife.models.certificate.cheapest_cover import prove_cost
+from wsnlife.models.certificate.dominance import can_run
+from wsnlife.models.certificate.rounds import ReachableError, bounds_on_rounds
+from wsnlife.models.shortcuts import REFUTATION
 
 
 def verify_bound(instance: Instance, result: Result, time_limit: float | None = None) -> float:
-    """Return a bound derived afresh that is at most the result's, within a relative 1e-6.
+    """Return a bound derived afresh that is at most the result's; in continuous time, to 1e-6.
 
     Raises `VerificationError` if the result's bound is not supported, has no certificate, or could
     not be checked within `time_limit` seconds.
@@ -34,34 +38,64 @@ def verify_bound(instance: Instance, result: Result, time_limit: float | None = 
         raise VerificationError(f"the upper bound {claim} is not a finite time")
     problem, deadline = flatten(instance), Deadline(seconds)
     round_length = result.round_length if result.time_model == "rounds" else None
-    with deadline.catching_interrupts():
-        if claim == 0:
-            return _check_no_cover(problem, round_length, deadline)
-        if round_length is not None or not result.prices:
-            return _check_without_prices(problem, round_length, claim)
-        return _check_prices(problem, _prices(instance, result), claim, deadline)
+    try:
+        with deadline.catching_interrupts():
+            if claim == 0:
+                return _check_no_cover(problem, round_length, deadline)
+            prices = _prices(instance, result) if result.prices else None
+            if round_length is not None:
+                return _check_rounds(problem, round_length, prices, claim, deadline)
+            if prices is None:
+                return _check_without_prices(problem, claim)
+            return _check_prices(problem, prices, claim, deadline)
+    except _RefutedError as error:
+        if left_out := instance.conditions - REFUTATION.supports:
+            words = " or ".join(CONDITIONS[name].words for name in sorted(left_out))
+            raise _unfinished(deadline, f": the check knows nothing of {words}") from None
+        raise VerificationError(str(error)) from None
+
+
+class _RefutedError(Exception):
+    """The programs have a solution beyond the bound."""
 
 
 def _check_no_cover(problem: Problem, round_length: float | None, deadline: Deadline) -> float:
-    costs = np.where(affordable_options(problem, round_length), 0.0, np.inf)
+    costs = np.where(can_run(problem, round_length), 0.0, np.inf)
     cover, least = prove_cost(problem, costs, 1.0, deadline)
     if cover is not None:
-        raise VerificationError("the upper bound is 0, but a cover exists that can run")
+        raise _RefutedError("the upper bound is 0, but a cover exists that can run")
     if least < 1:
         raise _unfinished(deadline)
     return 0.0
 
 
-def _check_without_prices(problem: Problem, round_length: float | None, claim: float) -> float:
-    simple = min_target_bound(problem, round_length).value
-    if simple <= claim * (1 + (OPTIMAL_GAP if round_length is None else 1e-12)):
+def _check_without_prices(problem: Problem, claim: float) -> float:
+    simple = min_target_bound(problem).value
+    if simple <= claim * (1 + OPTIMAL_GAP):
         return simple
-    why = "it has no prices" if round_length is None else "prices only bound continuous time"
-    kind = "the result" if round_length is None else "a result in rounds"
     raise VerificationError(
-        f"{kind} has no certificate for its upper bound of {claim:.9g}: {why}, "
+        f"the result has no certificate for its upper bound of {claim:.9g}: it has no prices, "
         f"and the min-target bound shows only {simple:.9g}"
     )
+
+
+def _check_rounds(
+    problem: Problem, round_length: float, prices: Floats | None, claim: float, deadline: Deadline
+) -> float:
+    confirmed: float = round(min_target_bound(problem, round_length).value / round_length)
+    claimed = math.floor(min(claim / round_length * (1 + 1e-12), confirmed))
+    bounds = bounds_on_rounds(problem, round_length, prices, claimed + 1, deadline)
+    try:
+        while confirmed > claimed and (bound := next(bounds, None)) is not None:
+            confirmed = min(confirmed, bound)
+    except ReachableError:
+        raise _RefutedError(
+            f"the upper bound {claim:.12g} is not supported: "
+            f"the integer program has a solution of {(claimed + 1) * round_length:.12g}"
+        ) from None
+    if confirmed > claimed:
+        raise _unfinished(deadline, f"; a bound of {confirmed * round_length:.12g} is confirmed")
+    return confirmed * round_length
 
 
 def _prices(instance: Instance, result: Result) -> Floats:
@@ -87,16 +121,15 @@ def _check_prices(problem: Problem, prices: Floats, claim: float, deadline: Dead
     if least >= wanted:
         return worth / least
     if cover is None:
-        raise _unfinished(deadline)
+        confirmed = min(min_target_bound(problem).value, worth / least if least > 0 else math.inf)
+        raise _unfinished(deadline, f"; a bound of {confirmed:.9g} is confirmed")
     cost = float(costs[cover].sum())
     shown = f"at best {worth / cost:.9g}" if cost > 0 else "nothing, as a cover is free"
-    raise VerificationError(
-        f"the upper bound {claim:.9g} is not supported: the prices show {shown}"
-    )
+    raise _RefutedError(f"the upper bound {claim:.9g} is not supported: the prices show {shown}")
 
 
-def _unfinished(deadline: Deadline) -> BaseException:
+def _unfinished(deadline: Deadline, instead: str = "") -> BaseException:
     if deadline.interrupted:
         return KeyboardInterrupt()
     when = f" within {deadline.limit:g} s" if deadline.expired else ""
-    return VerificationError(f"the upper bound was neither confirmed nor refuted{when}")
+    return VerificationError(f"the upper bound was neither confirmed nor refuted{when}{instead}")

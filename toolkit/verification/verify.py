@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from wsnlife.core import validation
+from wsnlife.core import units, validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
+from wsnlife.core.provenance import as_solved
 from wsnlife.core.result import Result
 from wsnlife.core.schedule import Schedule, Slot
 from wsnlife.core.verifier import verify_result, verify_schedule
@@ -27,20 +28,44 @@ def verify(
     *,
     bound: bool = False,
     rounds: bool = False,
-    round_length: float | None = None,
+    round_length: float | str | None = None,
     time_limit: float | None = 60.0,
 ) -> Verdict:
     """Check a result or a bare schedule, as objects or as the content of their files.
 
-    A fault raises `VerificationError`, which names the slot and the sensor or target. With `rounds`
-    or a `round_length`, every duration must be whole rounds. With `bound`, the result's upper bound
-    is derived again from its prices, without the engine and within `time_limit` seconds.
+    Parameters
+    ----------
+    instance
+        The network. A result brings the conditions that it was solved under.
+    result
+        A `Result`, a list of slots, or the content of a file of either.
+    bound
+        Whether to derive the result's upper bound again, without the engine.
+    rounds, round_length
+        With either, every duration must be whole rounds. The length is by default the result's.
+    time_limit
+        Seconds for `bound`, or None for no limit.
+
+    Returns
+    -------
+    Verdict
+        The lifetime, and with `bound` the upper bound that was derived.
+
+    Raises
+    ------
+    VerificationError
+        For a fault, naming the slot and the sensor or target. Also for a bound that is false, or
+        that could not be confirmed; the message then gives the bound that was.
+    InputError
+        If an argument is wrong, a bound is asked of a bare schedule, or the result is of another
+        network or of conditions that contradict the instance's.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"verify takes an Instance, not {type(instance).__name__}: see read()")
-    given = _result_or_schedule(result)
+    given = result_or_schedule(result, "verify")
+    instance = as_solved(instance, given)
     if round_length is not None:
-        round_length = validation.positive(round_length, "the round length")
+        round_length = checked_round_length(round_length, instance)
     elif rounds:
         round_length = given.round_length if isinstance(given, Result) else 1.0
     if not isinstance(given, Result):
@@ -57,7 +82,13 @@ def verify(
     return Verdict(lifetime=given.lifetime, upper_bound=verify_bound(instance, given, time_limit))
 
 
-def _result_or_schedule(given: object) -> Result | Schedule:
+def checked_round_length(given: float | str, instance: Instance) -> float:
+    """In the instance's unit of time."""
+    length = units.duration(given, instance.time_unit, "--round-length")
+    return validation.positive(length, "the round length")
+
+
+def result_or_schedule(given: object, taker: str) -> Result | Schedule:
     if isinstance(given, Result):
         return given
     if isinstance(given, list | tuple) and all(isinstance(slot, Slot) for slot in given):
@@ -70,4 +101,4 @@ def _result_or_schedule(given: object) -> Result | Schedule:
         is_bare = "format" not in given and "schedule" in given
         return schedule_from_list(given["schedule"]) if is_bare else result_from_dict(dict(given))
     kind = type(given).__name__
-    raise InputError(f"verify takes a Result or a list of slots, not {kind}: see read_result()")
+    raise InputError(f"{taker} takes a Result or a list of slots, not {kind}: see read_result()")

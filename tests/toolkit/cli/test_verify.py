@@ -30,6 +30,12 @@ def test_a_fault_names_the_file_and_the_slot(run, saved, options, fault):
     assert fault in ran.err
 
 
+def test_a_bound_in_rounds_holds_exactly(run, tmp_path):
+    run("solve", CARDEI.path, "--rounds", "-o", tmp_path / "rounds.json")
+    ran = run("verify", CARDEI.path, tmp_path / "rounds.json", "--bound")
+    assert "The upper bound of 6 holds: gap 0%." in ran.out
+
+
 def test_forged_prices_fail_the_bound(run, saved):
     saved.write_text(json.dumps(json.loads(saved.read_text()) | {"prices": {"s1": 1}}))
     ran = run("verify", CARDEI.path, saved, "--bound")

@@ -1,0 +1,81 @@
+"""The programs as Pyomo models for others to solve, with the lifetime as their objective."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pyomo.core as pyo
+
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.problem import Problem, sensor_options
+from wsnlife.covers.reachability import why_impossible
+from wsnlife.models import program
+from wsnlife.models.cover_block import awake_variables
+from wsnlife.models.horizon import horizon_for, usable_options
+from wsnlife.models.minimal_covers import minimal_covers
+from wsnlife.models.packing import build_packing
+from wsnlife.models.pool import pool_covers
+from wsnlife.models.shortcuts import SYMMETRY
+
+
+def integer_model(instance: Instance, round_length: float | None, plain: bool) -> Any:
+    """The program of `ip`, in continuous time unless there is a `round_length`."""
+    horizon, _ = horizon_for(instance, _possible(instance, round_length), round_length, plain)
+    model = program.build_program(
+        horizon, Deadline(), plain=plain or not SYMMETRY.holds_for(instance)
+    )
+    program.add_conditions(model, instance, horizon)
+    model.objective.expr = horizon.unit / horizon.weight * model.objective.expr
+    place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
+    timed = dict(zip(model.slot, program.timed_blocks(model, horizon), strict=True))
+    chosen = {number: awake_variables(slot) for number, slot in model.slot.items()}
+    times = [awake_variables(block) for block in timed.values()]
+
+    def total(variables: list[Any], name: str) -> Any:
+        return pyo.quicksum(variables[at] for at in sensor_options(horizon.problem, place[name]))
+
+    model.duration = pyo.Expression(list(timed), rule=lambda _, k: horizon.unit * timed[k].extent)
+    model.awake = pyo.Expression(list(timed), list(place), rule=lambda _, k, i: total(chosen[k], i))
+    model.awake_time = pyo.Expression(
+        list(place), rule=lambda _, i: horizon.unit * pyo.quicksum(total(it, i) for it in times)
+    )
+    return model
+
+
+def packing_model(
+    instance: Instance, pool: Iterable[Any] | None, round_length: float | None, plain: bool = False
+) -> Any:
+    """The packing LP over a pool of covers or else over all minimal ones; integer in rounds."""
+    if pool is None:
+        problem, _ = usable_options(_possible(instance, round_length), round_length, plain)
+        covers, _ = minimal_covers(problem, Deadline())
+    else:
+        problem, _, covers = pool_covers(instance, flatten(instance), pool, round_length)
+    if not covers:
+        raise InputError("there is no program to build: no cover can run")
+    model, units, worth = build_packing(problem, covers, round_length)
+    model.objective.expr = worth * model.objective.expr
+    names = [instance.sensors[at].id for at in problem.sensor]
+    model.covers = {
+        number: {names[option]: int(problem.level[option]) for option in cover}
+        for number, cover in enumerate(covers, start=1)
+    }
+    model.duration = pyo.Expression(
+        list(model.covers), rule=lambda _, j: float(units[j - 1]) * model.run[j]
+    )
+    model.awake_time = pyo.Expression(
+        [sensor.id for sensor in instance.sensors],
+        rule=lambda _, i: pyo.quicksum(
+            model.duration[j] for j, c in model.covers.items() if i in c
+        ),
+    )
+    return model
+
+
+def _possible(instance: Instance, round_length: float | None) -> Problem:
+    problem = flatten(instance)
+    if obstacle := why_impossible(instance, problem, round_length):
+        raise InputError(f"there is no program to build: {obstacle}")
+    return problem

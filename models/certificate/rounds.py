@@ -1,0 +1,121 @@
+"""Derives bounds on the number of rounds from ever stronger relaxations of the integer program."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
+from wsnlife.core.deadline import Deadline
+from wsnlife.core.errors import UnsupportedError
+from wsnlife.covers.dominance import needed_targets
+from wsnlife.covers.min_target import watch_times
+from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
+from wsnlife.models.certificate.cheapest_cover import prove_cost
+from wsnlife.models.certificate.dominance import can_run, undominated
+from wsnlife.models.certificate.round_totals import add_arc_flow, add_configurations, build_totals
+from wsnlife.models.highs import LEAN, Answer
+from wsnlife.models.horizon import Horizon
+from wsnlife.models.knapsack import spendable
+from wsnlife.models.program import build_program
+from wsnlife.models.pyomo_highs import solve_with_highs
+from wsnlife.models.tolerances import mip_can_count, rounds_within
+
+# The cheapest cover's cost is taken on the solver's word only to this share.
+_COST_MARGIN = 1e-10
+_MOST_NODES = 2_000
+
+
+class ReachableError(Exception):
+    """The whole integer program has a solution with the number of rounds in question."""
+
+
+def bounds_on_rounds(
+    problem: Problem, round_length: float, prices: Floats | None, goal: int, deadline: Deadline
+) -> Iterator[float]:
+    """Yield proven bounds, the cheap ones first, in an effort to rule out `goal` rounds."""
+    # To leave targets out is a relaxation, however they were chosen.
+    problem = _part(problem, needed_targets(problem), round_length)
+    if prices is not None:
+        yield _by_prices(problem, round_length, prices, goal, deadline)
+    parts = _growing_parts(problem, round_length, prices)
+    for part in parts:
+        if deadline.expired:
+            return
+        yield from _by_totals(part, round_length, goal, deadline)
+    if mip_can_count(problem, round_length, goal):
+        yield _by_rounds(Horizon(problem, True, goal * round_length, round_length), deadline)
+
+
+def _part(problem: Problem, targets: Indices, round_length: float) -> Problem:
+    """These targets in this order, or all under partial coverage, and the options worth having."""
+    if problem.required == len(problem.demand):
+        problem = keep_targets(problem, targets)
+    power = np.where(can_run(problem, round_length), problem.power, np.inf)
+    return keep_options(problem, undominated(problem, power))
+
+
+def _by_prices(
+    problem: Problem, round_length: float, prices: Floats, goal: int, deadline: Deadline
+) -> float:
+    has_options = np.diff(problem.option_start) > 0
+    worth = float(spendable(problem, round_length) @ (prices * has_options)) * (1 + _COST_MARGIN)
+    if worth == 0:
+        return math.inf
+    costs = prices[problem.sensor] * problem.power * round_length
+    least = prove_cost(problem, costs, worth / (goal - 1e-3), deadline, min(1e-8, 1e-4 / goal))[1]
+    return rounds_within(worth / least) if least > 0 else math.inf
+
+
+def _growing_parts(
+    problem: Problem, round_length: float, prices: Floats | None
+) -> Iterator[Problem]:
+    """The targets that are dear at these prices, then more and more, and at last the radio."""
+    count = len(problem.demand)
+    cost = np.full(count, np.inf)
+    costs = problem.power * (0.0 if prices is None else prices[problem.sensor])
+    np.minimum.at(cost, row_of_entries(problem.watcher_start), costs[problem.watchers])
+    ranked = indices(np.lexsort((watch_times(problem, round_length), -cost)))
+    first = max(1, np.count_nonzero(cost > 1e-9 * cost.max()))
+    extra = 0
+    while problem.required == count and first + extra < count:
+        yield _part(without_radio(problem), ranked[: first + extra], round_length)
+        extra = 2 * extra + 1
+    yield _part(without_radio(problem), ranked, round_length)
+    if problem.has_radio:
+        yield _part(problem, ranked, round_length)
+
+
+def _by_totals(
+    problem: Problem, round_length: float, goal: int, deadline: Deadline
+) -> Iterator[float]:
+    """The LP's duals prove a bound at any scale. Branching does only where a MIP can count."""
+    model = build_totals(problem, round_length, goal)
+    add_configurations(model, problem, round_length)
+    if problem.required == len(problem.demand):
+        add_arc_flow(model, problem)
+    most = rounds_within(solve_with_highs(model, deadline, relaxed=True).bound)
+    yield most if most < goal else math.inf
+    if mip_can_count(problem, round_length, goal):
+        model.extent.bounds = goal, goal
+        settings = {**LEAN, "mip_max_nodes": _MOST_NODES}
+        yield _if_infeasible(solve_with_highs(model, deadline, settings=settings), goal)
+
+
+def _by_rounds(horizon: Horizon, deadline: Deadline) -> float:
+    """The integer program itself, with every round in use."""
+    try:
+        horizon.check_size()
+    except UnsupportedError:
+        return math.inf
+    model = build_program(horizon, deadline, plain=False, reached=horizon.ceiling)
+    if model is None:
+        return math.inf
+    answer = solve_with_highs(model, deadline)
+    if answer.has_solution:
+        raise ReachableError
+    return _if_infeasible(answer, horizon.slot_count)
+
+
+def _if_infeasible(answer: Answer, goal: int) -> float:
+    return goal - 1 if answer.finished and not answer.has_solution else math.inf

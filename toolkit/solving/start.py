@@ -1,0 +1,40 @@
+"""A user's schedule as the start of a solve."""
+
+from typing import Any
+
+import numpy as np
+
+from wsnlife.core.arrays import indices
+from wsnlife.core.errors import InputError, VerificationError
+from wsnlife.core.instance import Instance
+from wsnlife.core.result import Result
+from wsnlife.core.schedule import Schedule
+from wsnlife.core.verifier import verify_schedule
+from wsnlife.covers.problem import Problem
+from wsnlife.covers.task import Outcome
+from wsnlife.verification.verify import result_or_schedule
+
+
+def checked_start(
+    instance: Instance, problem: Problem, given: Any, round_length: float | None
+) -> Outcome:
+    """Only the schedule is taken. A result's bound may be for other conditions."""
+    read = result_or_schedule(given, "start")
+    schedule = read.schedule if isinstance(read, Result) else read
+    try:
+        verify_schedule(instance, schedule, round_length)
+    except VerificationError as error:
+        raise InputError(f"start is no valid schedule for this solve: {error}") from error
+    return outcome_of(instance, problem, schedule)
+
+
+def outcome_of(instance: Instance, problem: Problem, schedule: Schedule) -> Outcome:
+    """A verified schedule in terms of options."""
+    place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
+    keys = zip(problem.sensor.tolist(), problem.level.tolist(), strict=True)
+    option = {key: at for at, key in enumerate(keys)}
+    covers = [
+        indices(sorted(option[place[name], level] for name, level in slot.active.items()))
+        for slot in schedule
+    ]
+    return Outcome(covers=covers, durations=np.array([slot.duration for slot in schedule]))
