@@ -60,15 +60,18 @@ class Horizon:
         np.minimum.at(least, problem.sensor, draw)
         return draw / least[problem.sensor], problem.battery * SLACK / least
 
-    def check_size(self) -> None:
+    @property
+    def is_too_large(self) -> bool:
         problem = self.problem
         items = len(problem.power) + len(problem.battery) + len(problem.demand)
         per_slot = 400 + len(problem.targets) + 12 * (items + len(problem.links))
-        size = per_slot * self.slot_count * (1 if self.rounds else 2)
-        if size > MAX_SIZE:
+        return per_slot * self.slot_count * (1 if self.rounds else 2) > MAX_SIZE
+
+    def check_size(self) -> None:
+        if self.is_too_large:
             raise UnsupportedError(
                 f"the integer program would have {self.slot_count:,} slots of "
-                f"{len(problem.power):,} (sensor, level) pairs, which is too large to build: "
+                f"{len(self.problem.power):,} (sensor, level) pairs, which is too large to build: "
                 "use the method colgen"
             )
 

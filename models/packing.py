@@ -125,7 +125,7 @@ def _within_batteries(
     """An LP's schedule, all shortened alike if it overdraws. Without one, each cover in turn."""
     if answer.values is None:
         return payable(problem, covers, [math.inf] * len(covers), None)
-    running = np.flatnonzero(answer.values > _NEGLIGIBLE_SHARE)
+    running = np.flatnonzero(answer.values > _NEGLIGIBLE_SHARE).tolist()
     durations, drawn = (answer.values * units)[running], np.zeros(len(problem.battery))
     for at, duration in zip(running, durations, strict=True):
         drawn[problem.sensor[covers[at]]] += duration * problem.power[covers[at]]

@@ -25,6 +25,9 @@ class _Nodes(NamedTuple):
     is_open: Flags
     budget: Floats
 
+    def take(self, rows: slice) -> "_Nodes":
+        return _Nodes(self.unwatched[rows], self.is_open[rows], self.budget[rows])
+
 
 def no_cover_is_cheaper(problem: Problem, costs: Floats, wanted: float, deadline: Deadline) -> bool:
     """True is a proof. False says nothing: there is one, or this search does not suit."""
@@ -42,8 +45,8 @@ def no_cover_is_cheaper(problem: Problem, costs: Floats, wanted: float, deadline
     while waiting:
         nodes = waiting.pop()
         if len(nodes.budget) > batch:
-            waiting.append(_Nodes(*(part[batch:] for part in nodes)))
-            nodes = _Nodes(*(part[:batch] for part in nodes))
+            waiting.append(nodes.take(slice(batch, None)))
+            nodes = nodes.take(slice(batch))
         work += len(nodes.budget) * cells
         if deadline.expired or work > _MOST_WORK or not nodes.unwatched.any(axis=1).all():
             return False

@@ -28,11 +28,11 @@ _Lacking = tuple[int, ...]
 _Arc = tuple[_Lacking, frozenset[int], _Lacking]
 
 
-def build_totals(problem: Problem, round_length: float, goal: int) -> Any:
-    """The program that maximises `extent`, the number of rounds, up to `goal`."""
+def build_totals(problem: Problem, round_length: float, ceiling: int) -> Any:
+    """The program that maximises `extent`, the number of rounds, up to `ceiling`."""
     model = pyo.ConcreteModel(name="totals")
-    constraints.add_cover(model, problem, integer=True, extent=(0, goal))
-    draw, allowance = Horizon(problem, True, goal * round_length, round_length).energy()
+    constraints.add_cover(model, problem, integer=True, extent=(0, ceiling))
+    draw, allowance = Horizon(problem, True, ceiling * round_length, round_length).energy()
     constraints.respect_batteries(model, problem, [model], draw.tolist(), allowance.tolist())
     counts = awake_variables(model)
     model.cuts = pyo.ConstraintList()

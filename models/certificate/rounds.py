@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.deadline import Deadline
-from wsnlife.core.errors import UnsupportedError
 from wsnlife.covers.dominance import needed_targets
 from wsnlife.covers.min_target import watch_times
 from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
@@ -23,7 +23,8 @@ from wsnlife.models.tolerances import mip_can_count, rounds_within
 
 # The cheapest cover's cost is taken on the solver's word only to this share.
 _COST_MARGIN = 1e-10
-_MOST_NODES = 2_000
+# A search that runs longer had better start again with more targets.
+_BRIEF = {**LEAN, "mip_max_nodes": 2_000}
 
 
 class ReachableError(Exception):
@@ -38,13 +39,16 @@ def bounds_on_rounds(
     problem = _part(problem, needed_targets(problem), round_length)
     if prices is not None:
         yield _by_prices(problem, round_length, prices, goal, deadline)
-    parts = _growing_parts(problem, round_length, prices)
-    for part in parts:
+    for part in _growing_parts(problem, round_length, prices):
         if deadline.expired:
             return
-        yield from _by_totals(part, round_length, goal, deadline)
+        yield from _by_totals(part, round_length, goal, deadline, _BRIEF)
     if mip_can_count(problem, round_length, goal):
-        yield _by_rounds(Horizon(problem, True, goal * round_length, round_length), deadline)
+        horizon = Horizon(problem, True, goal * round_length, round_length)
+        if horizon.is_too_large:
+            yield from _by_totals(part, round_length, goal, deadline, LEAN)
+        else:
+            yield _by_rounds(horizon, deadline)
 
 
 def _part(problem: Problem, targets: Indices, round_length: float) -> Problem:
@@ -76,7 +80,7 @@ def _growing_parts(
     costs = problem.power * (0.0 if prices is None else prices[problem.sensor])
     np.minimum.at(cost, row_of_entries(problem.watcher_start), costs[problem.watchers])
     ranked = indices(np.lexsort((watch_times(problem, round_length), -cost)))
-    first = max(1, np.count_nonzero(cost > 1e-9 * cost.max()))
+    first = max(1, int(np.count_nonzero(cost > 1e-9 * cost.max())))
     extra = 0
     while problem.required == count and first + extra < count:
         yield _part(without_radio(problem), ranked[: first + extra], round_length)
@@ -87,27 +91,23 @@ def _growing_parts(
 
 
 def _by_totals(
-    problem: Problem, round_length: float, goal: int, deadline: Deadline
+    problem: Problem, round_length: float, goal: int, deadline: Deadline, settings: dict[str, Any]
 ) -> Iterator[float]:
     """The LP's duals prove a bound at any scale. Branching does only where a MIP can count."""
-    model = build_totals(problem, round_length, goal)
+    ceiling = 2 * goal  # Past the goal, to have a bound to show should the goal stand.
+    model = build_totals(problem, round_length, ceiling)
     add_configurations(model, problem, round_length)
     if problem.required == len(problem.demand):
         add_arc_flow(model, problem)
-    most = rounds_within(solve_with_highs(model, deadline, relaxed=True).bound)
-    yield most if most < goal else math.inf
+    bound = rounds_within(solve_with_highs(model, deadline, relaxed=True).bound)
+    yield bound if bound < ceiling else math.inf
     if mip_can_count(problem, round_length, goal):
         model.extent.bounds = goal, goal
-        settings = {**LEAN, "mip_max_nodes": _MOST_NODES}
         yield _if_infeasible(solve_with_highs(model, deadline, settings=settings), goal)
 
 
 def _by_rounds(horizon: Horizon, deadline: Deadline) -> float:
     """The integer program itself, with every round in use."""
-    try:
-        horizon.check_size()
-    except UnsupportedError:
-        return math.inf
     model = build_program(horizon, deadline, plain=False, reached=horizon.ceiling)
     if model is None:
         return math.inf
