@@ -104,6 +104,9 @@ def _explain(error: BaseException) -> tuple[str, int]:
         place = f"{error.filename}: " if error.filename else ""
         return f"{place}{error.strerror or error}", terminal.BAD_INPUT if place else terminal.FAILED
     if isinstance(error, MemoryError):
-        return "out of memory", terminal.FAILED
+        return (
+            "out of memory: reduce the sensors, the targets (a wider --targets grid:SPACING), "
+            "the levels (fewer --ranges or --directions) or the --radio-range"
+        ), terminal.FAILED
     advice = "this is a bug in wsnlife; WSNLIFE_TRACEBACK=1 shows where"
     return f"{type(error).__name__}: {error} ({advice})", terminal.FAILED
