@@ -7,7 +7,6 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from wsnlife.core.errors import InputError, MismatchError, VerificationError
 from wsnlife.core.in_range import positions
@@ -121,7 +120,7 @@ def _has_own(sensor: Sensor) -> bool:
     return bool(sensor.covers or sensor.max_awake) or sensor.sleep_power is not None
 
 
-def _digits(rows: ArrayLike) -> bytes:
+def _digits(rows: object) -> bytes:
     """Rounded to 36 bits, since derived positions differ in their last bits between machines."""
     numbers = np.array(rows, dtype=np.float64) + 0.0  # Adding 0 turns −0 into 0.
     return ((numbers.view(np.uint64) + (1 << 15)) >> 16).astype("<u8").tobytes()

@@ -40,7 +40,9 @@ if TYPE_CHECKING:
     from wsnlife.scoring.rows import Row as Row
     from wsnlife.scoring.scoreboard import Comparison as Comparison
     from wsnlife.scoring.scoreboard import ComparisonRow as ComparisonRow
+    from wsnlife.scoring.summary import MethodSummary as MethodSummary
     from wsnlife.shapes import with_shapes as with_shapes
+    from wsnlife.solving.building import build_model as build_model
     from wsnlife.solving.solve import solve as solve
     from wsnlife.study.results import StudyResults as StudyResults
     from wsnlife.study.results import read_bench as read_bench
@@ -58,6 +60,7 @@ _HOMES = {
     "Iteration": "core.result",
     "Level": "core.parts",
     "MethodInfo": "catalogue.listing",
+    "MethodSummary": "scoring.summary",
     "MismatchError": "core.errors",
     "ParameterInfo": "catalogue.listing",
     "Radio": "core.parts",
@@ -73,6 +76,7 @@ _HOMES = {
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
     "bench": "study.running",
+    "build_model": "solving.building",
     "compare": "scoring.comparison",
     "export": "formats.native.exporting",
     "generate": "generators",

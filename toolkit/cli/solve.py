@@ -3,7 +3,7 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -25,6 +25,10 @@ def command(
     gap: options.Gap = 0.0,
     seed: options.Seed = 0,
     settings: options.Settings = None,
+    start: Annotated[
+        Path | None,
+        typer.Option("--start", metavar="RESULT", help="A result or a schedule to improve on."),
+    ] = None,
     as_json: options.Json = False,
     output: options.Output = None,
 ) -> None:
@@ -34,6 +38,7 @@ def command(
     """
     from wsnlife.catalogue.table import find_method
     from wsnlife.cli.live_bounds import live_bounds
+    from wsnlife.formats.native.schedules import read_schedule
     from wsnlife.formats.output import check_writable
     from wsnlife.solving.solve import solve
 
@@ -54,6 +59,7 @@ def command(
             seed=seed,
             parameters=parameters,
             on_iteration=on_iteration,
+            start=None if start is None else read_schedule(start, instance),
         )
     deliver(instance, result, output, as_json)
 

@@ -65,7 +65,7 @@ def test_bad_usage_is_one_line_and_status_2(run, arguments, message):
     ("error", "status", "message"),
     [
         (wsnlife.SolverError("it broke"), 1, "error: it broke\n"),
-        (MemoryError(), 1, "error: out of memory\n"),
+        (MemoryError(), 1, "error: out of memory: reduce the sensors"),
         (OSError(28, "No space left"), 1, "error: No space left\n"),
         (ZeroDivisionError("oops"), 1, "error: ZeroDivisionError: oops (this is a bug"),
         (EOFError("cut"), 1, "error: EOFError: cut (this is a bug"),

@@ -40,7 +40,9 @@ def test_the_converted_twin_of_a_table_is_the_same_network(run):
     assert "holds" in run("verify", "twin.json", "plan.json", "--bound").out
 
 
-@pytest.mark.parametrize("command", [["verify"], ["export", "-o", "a.csv"], ["plot", "-o", "a.svg"]])
+@pytest.mark.parametrize(
+    "command", [["verify"], ["export", "-o", "a.csv"], ["plot", "-o", "a.svg"]]
+)
 @pytest.mark.parametrize(
     ("file", "flags", "message"),
     [

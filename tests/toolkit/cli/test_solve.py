@@ -139,3 +139,14 @@ def test_what_a_user_s_method_prints_stays_out_of_the_json(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "own_module", SimpleNamespace(chatty=chatty))
     ran = run("solve", CARDEI.path, "--json", "--method", "own_module:chatty")
     assert (ran.json["lifetime"], ran.err) == (1, "thinking\n")
+
+
+def test_a_start_is_never_lost(run, tmp_path):
+    run("solve", CARDEI.path, "-o", best := tmp_path / "best.json")
+    greedy = ["solve", CARDEI.path, "--method", "bgop", "--json"]
+    assert run(*greedy).json["lifetime"] < run(*greedy, "--start", best).json["lifetime"] == 6.5
+
+
+def test_a_round_length_without_rounds_is_pointed_out(run):
+    assert "only with --rounds" in run("solve", CARDEI.path, "--round-length", 2).err
+    assert not run("solve", CARDEI.path, "--round-length", 2, "--rounds").err

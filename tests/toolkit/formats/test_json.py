@@ -63,6 +63,16 @@ def test_the_version_1_result_is_still_read_and_written(samples, result_content)
     assert json.loads(file_text(result)) == result_content
 
 
+def test_the_version_2_result_is_still_read_and_written(run, samples):
+    path = samples / "result-v2.json"
+    result, content = wsnlife.read_result(path), json.loads(path.read_bytes())
+    assert json.loads(file_text(result)) == content
+    jsonschema.validate(content, wsnlife.schema("result"))
+    # It verifies only while the digest of a network is computed as it was.
+    assert wsnlife.verify(VINEYARD, result, bound=True).lifetime == 0.75
+    assert "reserve 50%" in run("verify", samples / "instance-v1.json", path).out
+
+
 def test_the_version_2_instance_is_still_read_and_written(samples):
     assert wsnlife.read(samples / "instance-v2.json") == ORCHARD
     assert file_text(ORCHARD) == (samples / "instance-v2.json").read_text(encoding="utf-8")
