@@ -29,8 +29,7 @@ def assembled(
         if free_ranges:
             plain = replace(plain, ranges=None, energy=None)
     elif free_ranges:
-        columns = {**(request.columns or {}), "range": ""}
-        plain = replace(plain, ranges=[free_ranges[1]], columns=columns)
+        plain = replace(plain, ranges=[free_ranges[1]])
     parsed = parse_instance(document, format, plain)
     if parsed.format == "cooja" and request.radio_range is None:
         note_unused_radio(document.text)
@@ -67,14 +66,15 @@ def _with_shapes(
         return instance
     from wsnlife.shapes import with_shapes
 
-    if free_ranges and parsed.survey and "power" in parsed.survey.headings:
-        raise InputError("free ranges set the powers: give --column power= to ignore the table's")
+    for field in ("range", "power"):
+        if free_ranges and parsed.survey and field in parsed.survey.headings:
+            raise InputError(f"free ranges replace the table's {field}s: give --column {field}=")
     ends = [units.length(end, "--ranges", _unit(parsed)) for end in free_ranges or ()]
     area = None
     if has_area:
         if any(sensor.z for sensor in instance.sensors):
             warn("the sensors have heights, and the area lies at 0")
-        area = area_of(request.targets, instance.geographic, request.layout(), request.encoding)
+        area = area_of(request, instance.geographic, _unit(parsed))
     return with_shapes(
         instance,
         area=area,

@@ -62,7 +62,7 @@ _XML_START = re.compile(
     re.DOTALL | re.IGNORECASE,
 )
 _TSPLIB = re.compile(
-    r"^\s*(NODE_COORD_SECTION\s*:?\s*$|EDGE_WEIGHT_TYPE\s*:|DIMENSION\s*:\s*\d+\s*$)",
+    r"^\s*(NODE_COORD_SECTION\s*:?\s*$|EDGE_WEIGHT_(TYPE\s*:|SECTION))",
     re.MULTILINE | re.IGNORECASE,
 )
 _COUNTED_GRAPH = re.compile(

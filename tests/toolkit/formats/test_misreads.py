@@ -150,6 +150,11 @@ def test_a_column_that_looks_like_a_field_is_asked_about(read, caplog, heading, 
     assert not caplog.text
 
 
+def test_a_column_that_means_something_else_can_be_ignored(refusal):
+    assert refusal("x,y,power\n0,0,solar\n", **OWN).endswith("--column power= ignores the column")
+    assert "--column kind= ignores" in refusal("x,y,type\n0,0,Point\n", **OWN)
+
+
 def test_names_are_made_unique_and_ids_are_not(read, refusal, caplog):
     rows = "Mill,1,2\nMill,3,4\nMill (2),5,6\n"
     assert ids(read("name,x,y\n" + rows, **OWN)) == ["Mill", "Mill (3)", "Mill (2)"]

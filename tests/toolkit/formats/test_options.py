@@ -151,6 +151,7 @@ def test_free_ranges(read, refusal, run, saved):
     converted = run("convert", saved(text), "--ranges", 7).out
     assert read(converted, **options).sensors[0].levels[-1] == Level(range=5, power=0.25)
     assert "any:MIN:MAX" in refusal(text, ranges="any:5", energy="linear")
+    assert "--column range=" in refusal("x,y,range\n0,0,3\n", targets="sensors", **options)
     assert "not --powers" in refusal(text, ranges="any:1:5", powers=2)
 
 
@@ -188,6 +189,12 @@ def test_an_area_by_its_corners_and_what_is_refused(read, refusal, saved, caplog
     ]:
         with pytest.raises(wsnlife.InputError, match=f"field: .*{fault}"):
             read(YARD, targets=f"area:{saved(polygon, 'field')}", ranges=8)
+
+
+def test_the_corners_of_an_area_are_converted(read, saved):
+    field = saved("x_m,y_m\n0,0\n1000,0\n0,1000\n", "field")
+    (outline,) = read("x_km,y_km\n0,0\n", targets=f"area:{field}", ranges=2).outline
+    assert set(outline) == {(0, 0), (1, 0), (0, 1)}
 
 
 def test_the_output_may_not_replace_the_area(run, saved):

@@ -9,6 +9,7 @@ from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import is_number
 from wsnlife.formats.document import Document
 from wsnlife.formats.maps.layers import Feature, Layer, parts
+from wsnlife.formats.request import Request
 from wsnlife.formats.source import naming, refusing_damage
 from wsnlife.formats.tables.position_columns import Layout
 from wsnlife.formats.tables.sites import sites_by_kind
@@ -23,8 +24,9 @@ def is_area(targets: object) -> bool:
     return hasattr(targets, "__geo_interface__") or isinstance(targets, dict)
 
 
-def area_of(targets: Any, geographic: bool, layout: Layout, encoding: str | None) -> Any:
+def area_of(request: Request, geographic: bool, unit: str | None) -> Any:
     """The `area` that `with_shapes` takes, in the coordinates of the sensors."""
+    targets = request.targets
     if not isinstance(targets, str):
         return targets
     if targets == "area":
@@ -36,11 +38,11 @@ def area_of(targets: Any, geographic: bool, layout: Layout, encoding: str | None
     if not os.path.exists(source) and (len(numbers) > 1 or not source or is_number(source)):
         raise InputError(f"--targets takes area, area:X0,Y0,X1,Y1 or area:FILE, not {targets!r}")
     with naming(source):
-        layers = _layers(Document.open(source, encoding), layout)
+        layers = _layers(Document.open(source, request.encoding), request.layout(), unit)
         return _union(layers, geographic)
 
 
-def _layers(document: Document, layout: Layout) -> dict[str, Layer]:
+def _layers(document: Document, layout: Layout, unit: str | None) -> dict[str, Layer]:
     import shapely
 
     if document.layers:
@@ -50,7 +52,7 @@ def _layers(document: Document, layout: Layout) -> dict[str, Layer]:
             geometry = shapely.from_wkt(match[2]).__geo_interface__
         return {"": Layer([Feature(geometry, {})], match[1] and f"EPSG:{match[1]}")}
     contents = layout.contents(document.table(layout.is_header))
-    ring = [site[1:3] for site in sites_by_kind(contents, "target", None)["target"]]
+    ring = [site[1:3] for site in sites_by_kind(contents, "target", unit)["target"]]
     corners = Feature({"type": "Polygon", "coordinates": [ring]}, {})
     return {"": Layer([corners], "CRS84" if contents.geographic else None)}
 

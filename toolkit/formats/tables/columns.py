@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
@@ -84,6 +84,8 @@ class Record:
     cells: Mapping[str, str]
     mark: str
     row_name: str = "line"
+    optional: Collection[str] = ()
+    """The fields whose column `--column` can ignore."""
 
     @property
     def place(self) -> str:
@@ -98,6 +100,8 @@ class Record:
         digits = plain_number(cell, self.mark)
         if digits is None:
             fault = f"must be a number, not {cell!r}" if cell else "is empty"
+            if cell and field in self.optional:
+                fault += f"; --column {field}= ignores the column"
             raise InputError(f"{self.place}: {owner}: {field} {fault}")
         return digits
 
@@ -113,6 +117,7 @@ def records_of(
     places: Mapping[str, int],
     numeric: Sequence[str],
     decimal: str | None,
+    optional: Collection[str] = (),
 ) -> list[Record]:
     """The rows below the header, each checked to line up with it."""
     rows = table.rows if header_at is None else table.rows[header_at + 1 :]
@@ -135,7 +140,7 @@ def records_of(
 
     mark = decimal_mark(numbers(), table, decimal)
     return [
-        Record(row.number, cells, mark, table.row_name)
+        Record(row.number, cells, mark, table.row_name, optional)
         for row, cells in zip(rows, by_field, strict=True)
     ]
 

@@ -32,6 +32,7 @@ COORDINATES = ("plane", "lat-lon", "lon-lat")
 _PLANE, _GLOBE = ("x", "y"), ("longitude", "latitude")
 _QUANTITIES = ("battery", "range", "power", "demand")
 _NUMERIC = tuple(field for field in NAMES if field not in ("id", "kind"))
+_OPTIONAL = frozenset(_NUMERIC) - {*_PLANE, *_GLOBE}
 
 
 class Contents(NamedTuple):
@@ -90,6 +91,8 @@ class Layout:
         coordinates = self._coordinates or table.coordinates
         if "latitude" in places and self._coordinates == "plane":
             raise InputError("--coordinates plane does not apply to latitude and longitude")
+        if {coordinates, table.coordinates} == {"lat-lon", "lon-lat"}:
+            warn(f"this format has {table.coordinates}, but it is read as {coordinates}, as asked")
         if "x" in places and coordinates in ("lat-lon", "lon-lat"):
             order = _GLOBE if coordinates == "lon-lat" else _GLOBE[::-1]
             for axis, field in zip(_PLANE, order, strict=True):
@@ -97,7 +100,7 @@ class Layout:
         first = 0 if header_at is None else header_at + 1
         table = without_totals(table, first, places.get("id", 0))
         _note_marked_rows(table.rows[first:])
-        records = records_of(table, header_at, places, _NUMERIC, self._decimal)
+        records = records_of(table, header_at, places, _NUMERIC, self._decimal, _OPTIONAL)
         if len(records) > 2:
             note_unlabelled_total(records)
         is_open = coordinates is None and "x" in headings and headings["x"].unit is None

@@ -52,7 +52,8 @@ def survey_of(table: Table, layout: Layout, usual_kind: str, beside: Survey | No
     unit = beside.unit if beside else own_unit
     sites = sites_by_kind(contents, usual_kind, unit)
     if not sites[usual_kind]:
-        raise InputError(f"the table has no {usual_kind}s")
+        advice = ": --column kind= ignores what it calls its rows" * bool(contents.records)
+        raise InputError(f"the table has no {usual_kind}s{advice}")
     targets = tuple(map(target_at, sites["target"]))
     return Survey(
         sites["sensor"], targets, sites["base"], headings, geographic, contents.may_be_degrees, unit
