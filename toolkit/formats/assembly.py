@@ -11,7 +11,6 @@ from wsnlife.core.instance import Instance
 from wsnlife.formats.bases import note_distant_bases
 from wsnlife.formats.document import Document
 from wsnlife.formats.maps.area import area_of, is_area
-from wsnlife.formats.maps.cooja import note_unused_radio
 from wsnlife.formats.parsing import Parsed, parse_instance
 from wsnlife.formats.request import Request
 from wsnlife.formats.source import warn
@@ -32,6 +31,8 @@ def assembled(
         plain = replace(plain, ranges=[free_ranges[1]])
     parsed = parse_instance(document, format, plain)
     if parsed.format == "cooja" and request.radio_range is None:
+        from wsnlife.formats.maps.cooja import note_unused_radio
+
         note_unused_radio(document.text)
     instance = _with_conditions(parsed, request, conditions)
     note_distant_bases(instance)

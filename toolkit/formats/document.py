@@ -1,4 +1,7 @@
-"""An input file, as the text, the JSON, the layers or the table that a parser asks for."""
+"""An input file, as the text, the JSON, the layers or the table that a parser asks for.
+
+The reader of each format is imported when it is needed, which keeps a small solve quick.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -6,20 +9,12 @@ from typing import Any
 
 from wsnlife.core.errors import InputError
 from wsnlife.formats import signatures
-from wsnlife.formats.maps import arrays
-from wsnlife.formats.maps.cooja import cooja_table
-from wsnlife.formats.maps.geojson import geojson_layer
-from wsnlife.formats.maps.geopackage import geopackage_layers
-from wsnlife.formats.maps.kml import kml_layer, unzipped_kml
 from wsnlife.formats.maps.layers import Layer, has_points, table_of
-from wsnlife.formats.maps.shapefile import shapefile_layers
-from wsnlife.formats.maps.tsplib import tsplib_table
 from wsnlife.formats.native.json_text import is_json, parse_json
 from wsnlife.formats.source import FilePath, decode, read_bytes
 from wsnlife.formats.tables.cells import Table, split_table
 from wsnlife.formats.tables.columns import find_header, plain_name
 from wsnlife.formats.tables.workbook import parse_workbook
-from wsnlife.formats.xml_text import declared_encoding
 
 _PARTS = {"workbook": "sheet", "matlab": "variable", "numpy": "variable"}
 
@@ -31,7 +26,7 @@ class Document:
         self._data, self._encoding, self._path = data, encoding, path
         self._binary = signatures.binary_format(data)
         self.is_text = self._binary is None
-        self._text = decode(data, encoding or declared_encoding(data)) if self.is_text else ""
+        self._text = decode(data, encoding) if self.is_text else ""
 
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> "Document":
@@ -64,12 +59,20 @@ class Document:
         """The layers of a map, by name."""
         match self.format:
             case "geojson":
+                from wsnlife.formats.maps.geojson import geojson_layer
+
                 return {"": geojson_layer(self.content)}
             case "kml":
+                from wsnlife.formats.maps.kml import kml_layer, unzipped_kml
+
                 return {"": kml_layer(self._text or unzipped_kml(self._data, self._encoding))}
             case "geopackage":
+                from wsnlife.formats.maps.geopackage import geopackage_layers
+
                 return geopackage_layers(self._data)
             case "shapefile":
+                from wsnlife.formats.maps.shapefile import shapefile_layers
+
                 return shapefile_layers(self._data, self._path, self._encoding)
         return {}
 
@@ -79,13 +82,18 @@ class Document:
         match self.format:
             case "workbook":
                 return parse_workbook(self._data)
-            case "numpy":
-                return arrays.tables_of(arrays.numpy_arrays(self._data))
-            case "matlab":
-                return arrays.tables_of(arrays.matlab_arrays(self._data))
+            case "numpy" | "matlab":
+                from wsnlife.formats.maps.arrays import matlab_arrays, numpy_arrays, tables_of
+
+                load = numpy_arrays if self.format == "numpy" else matlab_arrays
+                return tables_of(load(self._data))
             case "cooja":
+                from wsnlife.formats.maps.cooja import cooja_table
+
                 return {"": cooja_table(self.text)}
             case "tsplib":
+                from wsnlife.formats.maps.tsplib import tsplib_table
+
                 return {"": tsplib_table(self.text)}
         placed = {name: layer for name, layer in self.layers.items() if has_points(layer)}
         if not self.layers and not self.is_text:

@@ -11,7 +11,6 @@ from wsnlife.formats.benchmarks.orlib import parse_orlib
 from wsnlife.formats.benchmarks.target_lists import parse_target_lists
 from wsnlife.formats.benchmarks.zones import parse_zones
 from wsnlife.formats.document import Document
-from wsnlife.formats.graphs.network import parse_graph
 from wsnlife.formats.maps.area import is_area
 from wsnlife.formats.native.instance_json import instance_from_dict
 from wsnlife.formats.recognition import likely_formats, only_reading
@@ -92,6 +91,8 @@ def _parse(document: Document, request: Request, format: str, is_certain: bool =
         case "target-lists":
             instance = parse_target_lists(document.text, name)
         case "graph":
+            from wsnlife.formats.graphs.network import parse_graph
+
             instance, rows = parse_graph(document.text, name)
         case "matrix" | "matrix-by-target":
             if not document.sheets:

@@ -25,6 +25,7 @@ _MARKS = (
 _LATIN_PAGES = ["cp1252", "cp1250", "cp1254", "cp1257"]
 _OTHER_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256"]
 _NOT_TEXT = "this is not a text file, nor of a known format: export its positions as CSV"
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _CHUNK_BYTES = 1 << 24
 
 _current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=None)
@@ -110,7 +111,7 @@ def read_bytes(path: FilePath) -> bytes:
 def decode(data: bytes, encoding: str | None = None) -> str:
     """The text of a file, with no byte-order mark and with plain line ends."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_encoding(data)
+    chosen = marked or encoding or _declared_encoding(data) or _unmarked_encoding(data)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -127,6 +128,18 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The code page that XML declares. An editor may save as UTF-8 and leave the declaration."""
+    match = _XML_ENCODING.match(data[:200])
+    if match is None or match[1].lower().startswith(b"utf"):
+        return None
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return match[1].decode()
+    return None
 
 
 def _unmarked_encoding(data: bytes) -> str:

@@ -7,7 +7,6 @@ from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 
 _DECLARATION = re.compile(r"\A(\s*)<\?xml[^>]*\?>", re.IGNORECASE)
-_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 
 
 class _Builder(TreeBuilder):
@@ -24,18 +23,6 @@ class _Builder(TreeBuilder):
     def end(self, tag: str, /) -> Element:
         self.depth -= 1
         return super().end(tag.rpartition("}")[2].lower())
-
-
-def declared_encoding(data: bytes) -> str | None:
-    """The code page that XML declares. An editor may save as UTF-8 and leave the declaration."""
-    match = _ENCODING.match(data[:200])
-    if match is None or match[1].lower().startswith(b"utf"):
-        return None
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return match[1].decode()
-    return None
 
 
 def without_declaration(text: str) -> str:

@@ -12,14 +12,14 @@ from wsnlife.formats.maps.layers import Feature, Layer
 from wsnlife.formats.source import decode, refusing_damage, warn
 from wsnlife.formats.tables.columns import plain_name
 from wsnlife.formats.tables.sites import kind_called
-from wsnlife.formats.xml_text import declared_encoding, parse_xml, text_of
+from wsnlife.formats.xml_text import parse_xml, text_of
 
 
 def unzipped_kml(data: bytes, encoding: str | None) -> str:
     with refusing_damage("KMZ archive"):
         archive = ZipFile(io.BytesIO(data))
         inner = archive.read(next(n for n in archive.namelist() if n.lower().endswith(".kml")))
-    return decode(inner, encoding or declared_encoding(inner))
+    return decode(inner, encoding)
 
 
 def kml_layer(text: str) -> Layer:
