@@ -20,7 +20,7 @@ from wsnlife.models import highs, shortcuts
 from wsnlife.models.horizon import Horizon, horizon_for
 from wsnlife.models.knapsack import spendable
 from wsnlife.models.sparse.aggregated import solve_aggregated
-from wsnlife.models.tolerances import TOO_FINE, mip_can_count, rounds_within
+from wsnlife.models.tolerances import MOST_COUNTED, TOO_FINE, mip_can_count, rounds_within
 
 _CLOSED = 1e-8
 
@@ -90,9 +90,10 @@ def _given(task: Task, original: Indices) -> FlatSchedule:
 
 
 def _program_bound(horizon: Horizon, objective_bound: float) -> float:
-    """The solver's bound as a time; infinite where its tolerances could cost a round."""
+    """The solver's bound as a time; infinite where its tolerances could make it false."""
     if not horizon.rounds:
-        is_bound = math.isfinite(objective_bound)
+        # No option may empty its battery in a time that is near the solver's tolerance.
+        is_bound = math.isfinite(objective_bound) and horizon.energy()[0].max() <= MOST_COUNTED
         return objective_bound / horizon.weight * horizon.unit if is_bound else math.inf
     counted = rounds_within(objective_bound, from_mip=True)
     return counted * horizon.unit if _can_count(horizon) else math.inf

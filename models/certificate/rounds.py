@@ -11,12 +11,14 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.covers.dominance import needed_targets
 from wsnlife.covers.min_target import watch_times
 from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
+from wsnlife.models.certificate.all_covers import covers_without_idle_sensors
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run, undominated
 from wsnlife.models.certificate.round_totals import add_arc_flow, add_configurations, build_totals
 from wsnlife.models.highs import LEAN, Answer
 from wsnlife.models.horizon import Horizon
 from wsnlife.models.knapsack import spendable
+from wsnlife.models.packing import pack
 from wsnlife.models.program import build_program
 from wsnlife.models.pyomo_highs import solve_with_highs
 from wsnlife.models.tolerances import mip_can_count, rounds_within
@@ -28,7 +30,7 @@ _BRIEF = {**LEAN, "mip_max_nodes": 2_000}
 
 
 class ReachableError(Exception):
-    """The whole integer program has a solution with the number of rounds in question."""
+    """A program that relaxes nothing has a solution with the number of rounds in question."""
 
 
 def bounds_on_rounds(
@@ -39,6 +41,11 @@ def bounds_on_rounds(
     problem = _part(problem, needed_targets(problem), round_length)
     if prices is not None:
         yield _by_prices(problem, round_length, prices, goal, deadline)
+    if (covers := covers_without_idle_sensors(problem)) is not None:
+        packing = pack(problem, covers, round_length, deadline)
+        if round(packing.schedule.lifetime / round_length) >= goal:
+            raise ReachableError
+        yield rounds_within(packing.upper_bound / round_length)
     for part in _growing_parts(problem, round_length, prices):
         if deadline.expired:
             return

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import wsnlife
+from support.brute_force import optimum
 from support.planted import planted
 from support.soak import METHODS, confirms_too_little, false_bounds, run_case
 from wsnlife.covers.flatten import flatten
@@ -65,3 +66,18 @@ def test_a_gap_that_scaling_leaves_is_explained(method):
     assert (result.status, result.stop_reason) == ("feasible", "finished")
     assert "scale" in result.explanation
     assert "program_bound" not in result.statistics
+
+
+@pytest.mark.parametrize("method", ["packing-lp", "ip", "ip-pulp"])
+def test_powers_eight_orders_apart_are_solved_in_continuous_time(method):
+    widest = (case for seed in range(400) if spread(case := planted(seed, most_sensors=4)) > 1e7)
+    for case in [next(widest) for _ in range(4)]:
+        result = wsnlife.solve(case.instance, method)
+        assert result.status == "optimal"
+        assert result.lifetime == pytest.approx(optimum(case.instance), rel=1e-6)
+        assert false_bounds(case, result) == []
+
+
+def spread(case):
+    powers = [level.power for sensor in case.instance.sensors for level in sensor.levels]
+    return max(powers) / min(powers)

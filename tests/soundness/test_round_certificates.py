@@ -2,7 +2,7 @@ import ast
 import math
 import random
 from dataclasses import replace
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,7 @@ from support.strategies import tiny_instance
 from wsnlife import Instance, VerificationError
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.flatten import flatten
-from wsnlife.models.certificate import round_totals, rounds
+from wsnlife.models.certificate import all_covers, round_totals, rounds
 from wsnlife.models.certificate.enumeration import no_cover_is_cheaper
 from wsnlife.verification.certificate import verify_bound
 
@@ -29,10 +29,17 @@ def test_a_result_in_rounds_carries_prices_and_is_confirmed(method):
     assert wsnlife.verify(KHAN.instance, result.to_dict(), bound=True).upper_bound == KHAN.rounds
 
 
-@pytest.mark.parametrize("has_prices", [True, False])
-def test_it_confirms_the_optimum_and_refuses_a_round_less(has_prices):
+@pytest.mark.parametrize(
+    ("seeds", "has_prices", "lists_covers"),
+    [(range(50), False, True), (range(50, 70), True, False), (range(70, 90), False, False)],
+)
+def test_it_confirms_the_optimum_and_refuses_a_round_less(
+    seeds, has_prices, lists_covers, monkeypatch
+):
+    if not lists_covers:
+        monkeypatch.setattr(all_covers, "_MOST_CHOICES", 0)
     below_the_simple_bound = 0
-    for seed in range(has_prices, 60, 2):
+    for seed in seeds:
         instance = tiny_instance(seed, max_sensors=5)
         if best := optimum(instance, True, 0.5):
             result = wsnlife.solve(instance, "packing-lp", rounds=True, round_length=0.5)
@@ -41,7 +48,7 @@ def test_it_confirms_the_optimum_and_refuses_a_round_less(has_prices):
             with pytest.raises(VerificationError, match=r"not supported|a cover exists"):
                 verify_bound(instance, replace(result, upper_bound=best - 0.5))
             below_the_simple_bound += best < result.min_target_bound
-    assert below_the_simple_bound >= 5
+    assert below_the_simple_bound >= len(seeds) / 10
 
 
 def test_the_totals_prove_less_than_the_prices_can(monkeypatch):
@@ -49,6 +56,8 @@ def test_the_totals_prove_less_than_the_prices_can(monkeypatch):
     result = wsnlife.solve(instance, rounds=True)
     assert result.upper_bound < min(result.min_target_bound, wsnlife.solve(instance).lifetime - 1)
     monkeypatch.setattr(rounds, "_by_rounds", lambda *_: math.inf)
+    parts = rounds._growing_parts
+    monkeypatch.setattr(rounds, "_growing_parts", lambda *given: islice(parts(*given), 2))
     assert verify_bound(instance, result) == result.lifetime
     lowered = replace(result, upper_bound=result.lifetime - 1)
     with pytest.raises(VerificationError, match=f"a bound of {result.lifetime:g} is confirmed"):

@@ -33,8 +33,9 @@ def false_bounds(case, result):
     lowest = reached - case.round_length / 2 if in_rounds else reached * (1 - 1e-9)
     bounds = {step.stage: step.upper_bound for step in result.iterations}
     bounds |= {"upper_bound": result.upper_bound, "min_target_bound": result.min_target_bound}
-    if in_rounds:
-        bounds["program_bound"] = result.statistics.get("program_bound", reached)
+    # In continuous time this one proves nothing, and is shown as the solver gave it.
+    tolerance = 1 if in_rounds else 1 + 1e-5
+    bounds["program_bound"] = result.statistics.get("program_bound", reached) * tolerance
     false = [name for name, bound in bounds.items() if bound < lowest]
     return false + ["discarded"] * ("discarded_bounds" in result.statistics)
 

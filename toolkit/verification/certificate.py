@@ -91,7 +91,7 @@ def _check_rounds(
     except ReachableError:
         raise _RefutedError(
             f"the upper bound {claim:.12g} is not supported: "
-            f"the integer program has a solution of {(claimed + 1) * round_length:.12g}"
+            f"a schedule lasts {(claimed + 1) * round_length:.12g}"
         ) from None
     if confirmed > claimed:
         raise _unfinished(deadline, f"; a bound of {confirmed * round_length:.12g} is confirmed")
