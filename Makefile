@@ -22,9 +22,10 @@ test: install $(VENV)/compiled
 soak: install $(VENV)/compiled
 	PYTHONPATH=tests $(BIN)/python -m support.soak $(ARGS)
 
-# Coverage sees a kernel's lines only where Python runs them.
+# Coverage sees a kernel's lines only where Python runs them. Its random numbers wrap on purpose.
 coverage: install
 	NUMBA_DISABLE_JIT=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal \
+		-W 'ignore:overflow encountered in scalar' \
 		--cov --cov-config tests/soundness/coverage.ini $(PROOF_TESTS) $(ARGS)
 
 lint: install

@@ -37,6 +37,15 @@ def inlined(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
+def expanded(function: Function) -> Function:
+    """Paste a function into its callers before they compile.
+
+    Numba optimises all that a function calls again with it, so a layer that only calls others
+    would cost as much time to compile as everything below it.
+    """
+    return cast(Function, numba.njit(inline="always")(function))
+
+
 def _compile(function: Function, **flags: bool) -> Function:
     wanted = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy", **flags}
     settings = {name: value for name, value in wanted.items() if _is_known(name)}
