@@ -7,11 +7,10 @@ import numpy as np
 
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
+from wsnlife.core.views import first_names
 from wsnlife.covers.flatten import flatten
 from wsnlife.formats.source import warn
 from wsnlife.shapes.levels import with_levels
-
-_NAMES_SHOWN = 5
 
 
 def with_shapes(
@@ -39,6 +38,7 @@ def with_shapes(
         With `angle`: how many evenly spaced directions each range has, or "any".
     free_ranges
         `(shortest, longest)`: a sensor may take any range between, and the longest draws 1.
+        Where powers have a unit, it draws the sensor's highest power.
     energy
         With `free_ranges`: whether power is "linear" or "quadratic" in range.
     drop_unreachable
@@ -104,10 +104,9 @@ def _without_unreachable(instance: Instance) -> Instance:
     if not is_reached.any():
         raise InputError("no sensor reaches any target, so --drop-unreachable would leave none")
     lost = [instance.targets[at].id for at in np.flatnonzero(~is_reached)]
-    more = f" and {len(lost) - _NAMES_SHOWN:,} more" * (len(lost) > _NAMES_SHOWN)
     warn(
         f"left out {len(lost):,} of {len(is_reached):,} targets, which no sensor reaches: "
-        f"{', '.join(lost[:_NAMES_SHOWN])}{more}"
+        f"{first_names(lost)}"
     )
     return replace(
         instance, targets=tuple(instance.targets[at] for at in np.flatnonzero(is_reached))

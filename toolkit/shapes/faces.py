@@ -18,7 +18,7 @@ from wsnlife.shapes.tiles import Tile, tiles_over
 # As a share of the range: just past the tolerance within which a point is still watched.
 _BESIDE = 4e-9
 _STEPS_INWARD = np.append(0, 4.0 ** np.arange(-8, 1))
-_PAIRS_AT_ONCE = 1 << 16
+_PAIRS_AT_ONCE = 1 << 14
 _CORNERS_PER_TURN = 1024
 
 

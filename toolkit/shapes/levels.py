@@ -27,9 +27,12 @@ class FreeRanges(NamedTuple):
     shortest: float
     longest: float
     exponent: int
+    keeps_top_power: bool
+    """A power of 1 means nothing where powers have a unit."""
 
     def level(self, reach: float, like: Level) -> Level:
-        return replace(like, range=reach, power=(reach / self.longest) ** self.exponent)
+        share = (reach / self.longest) ** self.exponent
+        return replace(like, range=reach, power=like.power * share)
 
 
 def with_levels(
@@ -64,7 +67,7 @@ def _checked_ranges(instance: Instance, ends: Any, energy: str | None) -> FreeRa
         raise InputError("--ranges any:MIN:MAX needs --energy linear or --energy quadratic")
     if shortest == 0 and instance.radio is not None:
         raise InputError("at a range of 0 a sensor would relay for nothing: give a MIN above 0")
-    return FreeRanges(shortest, longest, _EXPONENTS[energy])
+    return FreeRanges(shortest, longest, _EXPONENTS[energy], instance.power_unit is not None)
 
 
 def _checked_directions(instance: Instance, angle: Any, directions: Any) -> tuple[float, int | str]:
@@ -120,7 +123,8 @@ def _levels(
 
 
 def _free_ranges(sensor: Sensor, seen: Sightlines, free: FreeRanges) -> Iterator[Level]:
-    for like in dict.fromkeys(replace(level, range=None, power=1.0) for level in sensor.levels):
+    top = max(level.power for level in sensor.levels) if free.keeps_top_power else 1.0
+    for like in dict.fromkeys(replace(level, range=None, power=top) for level in sensor.levels):
         distances = seen.distance
         if like.direction is not None and like.angle is not None:
             right_edge = like.direction - like.angle / 2 - _ANGLE_SLACK

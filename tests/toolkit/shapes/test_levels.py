@@ -109,6 +109,12 @@ def test_a_free_range_counts_heights_and_the_globe(sensor, target, geographic, d
     assert wsnlife.solve(shaped).lifetime == pytest.approx(20 / distance)
 
 
+def test_with_units_the_longest_free_range_keeps_its_power():
+    mote = Instance.from_positions([(0, 0)], [(5, 0)], ranges=[10], powers="20mA", batteries="1Ah")
+    shaped = with_shapes(mote, free_ranges=(1, 10), energy="quadratic")
+    assert wsnlife.solve(shaped).lifetime == pytest.approx(1000 / 5)
+
+
 def test_a_sensor_that_only_relays_takes_the_shortest_range():
     plain = Instance.from_positions([(5, 0), (10, 0)], [(12, 0)], ranges=[1], batteries=[1, 99])
     linked = plain.with_conditions(radio_range=5, base=(0, 0))
