@@ -1,0 +1,141 @@
+"""The sensors that could be added to a network."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from wsnlife.core import limits, units, validation
+from wsnlife.core.errors import InputError
+from wsnlife.core.instance import Instance
+from wsnlife.core.parameters import suggestion
+from wsnlife.core.parts import EARTH_RADIUS, Sensor
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import watch_times
+from wsnlife.formats.source import warn
+from wsnlife.formats.tables.grid import grid_targets, unwrapped_longitudes
+
+Site = tuple[str | None, float, float, float | None]
+"""An id if it has one, x, y and z."""
+
+_MOST_CANDIDATES = 100_000
+_USUAL_GRID_POINTS = 400
+_USUAL_TARGET_SITES = 100
+
+
+def why_no_additions(instance: Instance) -> str | None:
+    if any(sensor.covers is not None for sensor in instance.sensors):
+        return "the sensors list their targets, so a position does not say what a new one watches"
+    if instance.radio is not None and instance.radio.links is not None:
+        return "the radio lists its links, so a position does not say what a new sensor links to"
+    if instance.outline is not None and np.diff(flatten(instance).watcher_start).all():
+        from wsnlife.shapes.area import watching_area
+        from wsnlife.shapes.field import field_inside
+
+        if watching_area(instance, field_inside(instance.outline)).unreachable_parts:
+            return "parts of the area were dropped, and a new sensor would bring some of them back"
+    return None
+
+
+def model_sensor(instance: Instance, like: str | None) -> Sensor:
+    """The one named, or of those with the most common levels the one with the median battery."""
+    if like is not None:
+        by_id = {sensor.id: sensor for sensor in instance.sensors}
+        if like not in by_id:
+            raise InputError(f"--like: there is no sensor {like}{suggestion(str(like), by_id)}")
+        return by_id[like]
+    levels = Counter(sensor.levels for sensor in instance.sensors).most_common(1)[0][0]
+    alike = [sensor for sensor in instance.sensors if sensor.levels == levels]
+    model = sorted(alike, key=lambda sensor: sensor.battery)[len(alike) // 2]
+    if 2 * len(alike) <= len(instance.sensors):
+        warn(f"the sensors' levels differ: new ones get those of {model.id}; --like names another")
+    return model
+
+
+def candidate_sensors(instance: Instance, given: Any, model: Sensor) -> list[Sensor]:
+    """A sensor like `model` at each site, with an id that no other has."""
+    sites = _sites(instance, given)
+    if not sites:
+        raise InputError("--candidates gives no site")
+    limits.check_count(len(sites), _MOST_CANDIDATES, "candidates")
+    taken = {sensor.id for sensor in instance.sensors}
+    sensors = []
+    for number, (name, x, y, z) in enumerate(sites, start=1):
+        stem = name or f"new{number}"
+        choices = (f"{'new-' * times}{stem}" for times in count())
+        name = next(choice for choice in choices if choice not in taken)
+        taken.add(name)
+        sensors.append(replace(model, id=name, x=x, y=y, z=model.z if z is None else z))
+    return sensors
+
+
+def with_sensors(instance: Instance, added: list[Sensor]) -> Instance:
+    """New ranges cut an area into new faces, so its targets are found again."""
+    larger = replace(instance, sensors=(*instance.sensors, *added))
+    if instance.outline is None:
+        return larger
+    from wsnlife.shapes.area import watching_area
+    from wsnlife.shapes.field import field_inside
+
+    return watching_area(larger, field_inside(instance.outline)).instance
+
+
+def _sites(instance: Instance, given: Any) -> list[Site]:
+    if given is None:
+        weakest = np.argsort(watch_times(flatten(instance)), kind="stable")[:_USUAL_TARGET_SITES]
+        spots = (instance.targets[at] for at in weakest)
+        return _grid(instance, None) + [(None, t.x or 0.0, t.y or 0.0, None) for t in spots]
+    if isinstance(given, str) and given.startswith("grid:"):
+        what = "the spacing of --candidates grid:SPACING"
+        spacing = units.length(given[5:], what, "m" if instance.geographic else None)
+        return _grid(instance, validation.positive(spacing, what))
+    if isinstance(given, str | os.PathLike):
+        from wsnlife.formats.planning import read_candidates
+
+        return list(read_candidates(given, instance.geographic))
+    names = [str(name) for name in given] if isinstance(given, Mapping) else None
+    try:
+        rows = np.array(list(given.values()) if names else given, dtype=np.float64)
+    except (TypeError, ValueError):
+        rows = np.zeros(0)
+    if rows.ndim != 2 or rows.shape[1] not in (2, 3):
+        raise InputError("candidates are a table's path, grid:SPACING, or rows of (x, y)")
+    return [
+        (names[at] if names else None, x, y, z[0] if z else None)
+        for at, (x, y, *z) in enumerate(rows.tolist())
+    ]
+
+
+def _grid(instance: Instance, spacing: float | None) -> list[Site]:
+    """Over all that the network holds, or over its area."""
+    bases = instance.radio.base_positions if instance.radio else ()
+    corners: list[Any] = [(part.x, part.y) for part in instance.sensors]
+    corners += [(part.x, part.y) for part in instance.targets] + [base[:2] for base in bases]
+    if instance.outline is not None:
+        corners = [corner for ring in instance.outline for corner in ring]
+    spacing = spacing or _usual_spacing(np.array(corners), instance.geographic)
+    points = np.array([(t.x, t.y) for t in grid_targets(corners, spacing, instance.geographic)])
+    if instance.outline is not None:
+        import shapely
+
+        from wsnlife.shapes.field import field_inside
+
+        field, (x, y) = field_inside(instance.outline), points.T
+        x = np.where(instance.geographic & (x < field.bounds[0] - 90), x + 360, x)
+        points = points[shapely.intersects_xy(field, x, y)]
+    return [(None, float(f"{x:.12g}"), float(f"{y:.12g}"), None) for x, y in points.tolist()]
+
+
+def _usual_spacing(corners: np.ndarray, geographic: bool) -> float:
+    xs, ys = corners.T
+    width, height = np.ptp(xs), np.ptp(ys)
+    if geographic:
+        width = np.ptp(unwrapped_longitudes(xs)) * math.cos(math.radians(ys.mean()))
+        width, height = (math.radians(EARTH_RADIUS) * side for side in (width, height))
+    spacing = max(math.sqrt(width * height / _USUAL_GRID_POINTS), (width + height) / 200)
+    return float(f"{spacing:.2g}") or 1.0
