@@ -25,9 +25,10 @@ class Kind(StrEnum):
     convergence = "convergence"
     lifetimes = "lifetimes"
     gaps = "gaps"
+    profile = "profile"
 
 
-_STUDY_KINDS = (Kind.lifetimes, Kind.gaps)
+_STUDY_KINDS = (Kind.lifetimes, Kind.gaps, Kind.profile)
 
 
 @reads_instance
@@ -52,27 +53,31 @@ def _plot_network(
     """Draw a network, with a RESULT its schedule too, or the study in the folder FILE.
 
     A network has the kinds deployment, schedule, energy and convergence, and by default gets all
-    that apply. A study has lifetimes, the default where it has a grid, and gaps.
+    that apply. A study has lifetimes, the default where it has a grid, gaps and profile.
     """
+    from wsnlife.core.provenance import as_solved
     from wsnlife.core.verifier import verify_result
     from wsnlife.formats.files import read_result
     from wsnlife.plots.pages import result_page
 
     if kind in _STUDY_KINDS or by is not None:
-        raise InputError("lifetimes, gaps and --by need the folder of a study")
+        raise InputError("lifetimes, gaps, profile and --by need the folder of a study")
     solved = None if result is None else read_result(result)
     if solved is not None:
-        verify_result(instance, solved)
+        verify_result(as_solved(instance, solved), solved)
     _save(result_page(instance, solved, [kind] if kind else [], slot), output)
 
 
 def _plot_study(file: Path, output: Path, kind: Kind | None, by: str | None, **others: Any) -> None:
-    from wsnlife.plots.pages import gaps_page, lifetimes_page
+    from wsnlife.plots.pages import gaps_page, lifetimes_page, profile_page
     from wsnlife.study.results import read_bench
 
     if kind not in (None, *_STUDY_KINDS) or any(others.values()):
-        raise InputError(f"{file}: a study takes only --by, and --kind lifetimes or gaps")
+        raise InputError(f"{file}: a study takes only --by, and --kind lifetimes, gaps or profile")
     results = read_bench(file)
+    if kind is Kind.profile:
+        _save(profile_page(results), output)
+        return
     has_curves = kind is Kind.lifetimes or by or results.definition["grid"]
     is_gaps = kind is Kind.gaps or not has_curves
     _save(gaps_page(results) if is_gaps else lifetimes_page(results, by), output)

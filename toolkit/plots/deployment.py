@@ -1,6 +1,8 @@
-"""The map of a network, with one cover's ranges and routing tree."""
+"""The map of a network: one cover's ranges and routing tree, and the targets that limit it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,19 +10,46 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.colors import to_rgba
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Patch, Wedge
 
 from wsnlife.core.errors import InputError
-from wsnlife.core.instance import EARTH_RADIUS, Instance
-from wsnlife.core.parts import BASE, RELAY_LEVEL, Sensor, Target
+from wsnlife.core.gateways import gateway_of
+from wsnlife.core.instance import Instance
+from wsnlife.core.parts import BASE, EARTH_RADIUS, RELAY_LEVEL, Level, Sensor, Target
+from wsnlife.core.provenance import as_solved
 from wsnlife.core.result import Result
 from wsnlife.core.schedule import Slot
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import cheapest_watchers
 from wsnlife.plots import style
+from wsnlife.plots.ranges import LevelClasses
+from wsnlife.plots.ticks import plain_ticks
 
 Point = tuple[float, float]
-Entries = list[tuple[str, Artist]]
 
 _MOST_NAMED = 30
+_MOST_MARKS_NAMED = 6
+_MOST_REACHES_SHOWN = 5000
+
+
+@dataclass
+class _Map:
+    ax: Axes
+    instance: Instance
+    sensors: Mapping[str, Point]
+    targets: Mapping[str, Point]
+    marker_size: float
+    entries: list[tuple[str, Artist]] = field(default_factory=list)
+
+    def scatter(self, name: str, points: Iterable[Point], size: float, **look: Any) -> None:
+        if shown := list(points):
+            east, north = np.transpose(shown)
+            self.entries.append((name, self.ax.scatter(east, north, s=size, zorder=3, **look)))
+
+    def label(self, sites: Iterable[tuple[str, Point]]) -> None:
+        for name, site in sites:
+            text = self.ax.annotate("", site, (5, 5), textcoords="offset points", fontsize="small")
+            style.set_name(text, name)
 
 
 def has_positions(instance: Instance) -> bool:
@@ -34,50 +63,62 @@ def plot_deployment(
     slot: int | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Sensors and targets. With a result, the cover of `slot` (from 1; by default the longest)."""
+    """Draw the map of a network, and mark the targets that are out of reach.
+
+    Parameters
+    ----------
+    instance
+        The network.
+    result
+        Adds one cover with its ranges and routes, and marks what limits the lifetime.
+    slot
+        Which cover, from 1. By default the one that runs longest.
+    ax
+        Where to draw. By default on a new pyplot figure.
+
+    Returns
+    -------
+    Axes
+        The axes that it drew on.
+
+    Raises
+    ------
+    InputError
+        If there are no positions or no such slot, or the result is of another network.
+    """
     if not has_positions(instance):
         raise InputError(f"{instance.name} has no positions to draw")
+    deployed, instance = instance, as_solved(instance, result) if result else instance
     number, cover = _chosen_slot(result, slot)
-    ax = style.axes(ax)
-    sensors = _sites(instance, instance.sensors)
-    targets = _sites(instance, instance.targets)
-    size = float(np.clip(3000 / (len(sensors) + len(targets)), 1, 30))
-    entries: Entries = []
-
-    def scatter(name: str, points: Iterable[Point], scale: float, **look: Any) -> None:
-        if shown := list(points):
-            east, north = np.transpose(shown)
-            entries.append((name, ax.scatter(east, north, s=scale * size, zorder=3, **look)))
-
-    asleep = (site for name, site in sensors.items() if name not in cover.active)
-    shade = style.PALE if cover.active else style.BLUE
-    scatter("asleep" if cover.active else "sensor", asleep, 0.9, color=shade, linewidths=0)
-    level_count = max(len(sensor.levels) for sensor in instance.sensors)
-    for level in sorted(set(cover.active.values())):
-        awake = (site for name, site in sensors.items() if cover.active.get(name) == level)
-        colour = style.level_colour(level, level_count)
-        look = {"color": colour, "edgecolors": style.INK, "linewidths": 0.6}
-        scatter(style.level_name(level, level_count), awake, 2.2, **look)
-    scatter("target", targets.values(), 1.2, color=style.RED, marker="+", linewidths=1.1)
-    nodes = dict(sensors)
-    if instance.radio is not None and instance.radio.base is not None:
-        nodes[BASE] = _projected(instance, *instance.radio.base)
-        scatter("base station", [nodes[BASE]], 90 / size, color=style.INK, marker="s")
-    _draw_sensing(ax, instance, cover, sensors, targets, level_count)
-    hops = [(start, end) for start, end in (cover.routes or {}).items() if {start, end} <= {*nodes}]
-    if hops:
-        tree = LineCollection([(nodes[a], nodes[b]) for a, b in hops], colors=style.INK, lw=1)
-        entries.append(("route", ax.add_collection(tree)))
-    if len(sensors) + len(targets) <= _MOST_NAMED:
-        for name, site in (*sensors.items(), *targets.items()):
-            text = ax.annotate("", site, (4, 4), textcoords="offset points", fontsize="small")
-            style.set_name(text, name)
+    sensors, targets = _sites(instance, instance.sensors), _sites(instance, instance.targets)
+    # The targets of an area only stand for its faces, so its outline is drawn in their place.
+    plain_targets = {} if instance.outline else targets
+    count = len(sensors) + len(plain_targets)
+    drawn = _Map(style.axes(ax), instance, sensors, targets, float(np.clip(3000 / count, 1, 30)))
+    ax, size = drawn.ax, drawn.marker_size
+    classes = LevelClasses(instance, names_ranges=True)
+    _draw_sensors(drawn, cover, classes)
+    failed = _sites(instance, (sensor for sensor in deployed.sensors if sensor.id not in sensors))
+    drawn.scatter("failed", failed.values(), max(size, 20), color=style.GREY, marker="x")
+    drawn.scatter("target", plain_targets.values(), 1.2 * size, color=style.RED, marker="+", lw=1.1)
+    marked = _mark_limits(drawn, result)
+    _draw_sensing(drawn, cover, classes)
+    _draw_outline(drawn)
+    _draw_radio(drawn, cover)
+    if count <= _MOST_NAMED:
+        drawn.label((*sensors.items(), *failed.items(), *plain_targets.items()))
+    elif len(marked) <= _MOST_MARKS_NAMED:
+        drawn.label(marked)
     title = f"Slot {number} of {len(result.schedule)}" if result and number else instance.name
     style.set_name(ax.set_title("", loc="left"), title)
     ax.set_xlabel("east (m)" if instance.geographic else "x")
     ax.set_ylabel("north (m)" if instance.geographic else "y")
     ax.set_aspect("equal", adjustable="datalim")
-    style.legend(ax, entries, markerscale=max(1, (15 / size) ** 0.5), **style.BESIDE)
+    plain_ticks(ax)
+    style.legend(ax, drawn.entries, **style.BESIDE)
+    for handle in ax.get_legend().legend_handles:  # type: ignore[union-attr]
+        if hasattr(handle, "set_sizes"):
+            handle.set_sizes(np.clip(handle.get_sizes(), 20, 70))  # type: ignore[union-attr]
     return ax
 
 
@@ -112,27 +153,110 @@ def _projected(instance: Instance, x: float, y: float) -> Point:
     return float(scale * east), float(scale * north)
 
 
-def _draw_sensing(
-    ax: Axes,
-    instance: Instance,
-    cover: Slot,
-    sensors: Mapping[str, Point],
-    targets: Mapping[str, Point],
-    level_count: int,
-) -> None:
-    """A disc for a range, and lines where the watched targets are listed instead."""
-    discs, colours, sights = [], [], []
-    for sensor in instance.sensors:
-        level = cover.active.get(sensor.id, RELAY_LEVEL)
-        if level == RELAY_LEVEL or sensor.id not in sensors:
-            continue
-        if sensor.covers is None:
-            discs.append(Circle(sensors[sensor.id], sensor.levels[level - 1].range or 0))
-            colours.append(style.level_colour(level, level_count))
-        else:
-            watched = (targets[name] for name in sensor.covers[level - 1] if name in targets)
-            sights += [(sensors[sensor.id], site) for site in watched]
-    fills = [to_rgba(colour, 0.13) for colour in colours]
-    ranges = PatchCollection(discs, facecolors=fills, edgecolors=colours, linewidths=0.7)
-    ax.add_collection(ranges, autolim=False)
-    ax.add_collection(LineCollection(sights, colors=style.GREY, linestyles=":", linewidths=0.8))
+def _draw_sensors(drawn: _Map, cover: Slot, classes: LevelClasses) -> None:
+    asleep = (site for name, site in drawn.sensors.items() if name not in cover.active)
+    name = "asleep" if cover.active else ", ".join(filter(None, ("sensor", classes.all_ranges())))
+    shade = style.PALE if cover.active else style.BLUE
+    drawn.scatter(name, asleep, 0.9 * drawn.marker_size, color=shade, linewidths=0)
+    awake = defaultdict(list)
+    for sensor in drawn.instance.sensors:
+        if sensor.id in cover.active and sensor.id in drawn.sensors:
+            awake[classes.of(sensor, cover.active[sensor.id])].append(drawn.sensors[sensor.id])
+    for (_, name, colour), sites in sorted(awake.items()):
+        look = {"color": colour, "edgecolors": style.INK, "linewidths": 0.6}
+        drawn.scatter(name, sites, 2.2 * drawn.marker_size, **look)
+
+
+def _mark_limits(drawn: _Map, result: Result | None) -> list[tuple[str, Point]]:
+    """Returns what it marked."""
+    instance, problem = drawn.instance, flatten(drawn.instance)
+    watchers = np.bincount(cheapest_watchers(problem)[0], minlength=len(problem.demand))
+    noun = "spot" if instance.outline else "target"
+    marked: list[tuple[str, Point]] = []
+
+    def mark(name: str, ids: Iterable[str], sites: Mapping[str, Point], **look: Any) -> None:
+        found = [(each, sites[each]) for each in ids if each in sites]
+        size = float(np.clip(3000 / (len(found) or 1), 12, 110))
+        drawn.scatter(name, (site for _, site in found), size, **look)
+        marked.extend(found)
+
+    ids = np.array([target.id for target in instance.targets], dtype=object)
+    cross = {"marker": "X", "edgecolors": "white", "linewidths": 0.5}
+    mark(f"unreachable {noun}", ids[watchers == 0], drawn.targets, color=style.INK, **cross)
+    is_short = (watchers > 0) & (watchers < problem.demand)
+    mark("too few watchers", ids[is_short], drawn.targets, color=style.AMBER, **cross)
+    if result is not None and result.bottleneck is not None:
+        limit = result.bottleneck
+        # Short of the optimum, the prices explain the bound and not the schedule.
+        word = "limiting" if result.status == "optimal" else "bounding"
+        ring = {"facecolors": "none", "edgecolors": style.RED, "linewidths": 1.3}
+        mark(f"{word} {noun}", limit.targets, drawn.targets, **ring)
+        if not limit.targets or limit.cause == "relaying":
+            mark(f"{word} sensor", limit.sensors, drawn.sensors, marker="D", **ring)
+    return marked
+
+
+def _draw_sensing(drawn: _Map, cover: Slot, classes: LevelClasses) -> None:
+    """What each awake sensor watches, or with no cover, all that the sensors could."""
+    instance, colours, sights = drawn.instance, [], []
+    patches: list[Patch] = []
+    ground = float(np.median([target.z or 0.0 for target in instance.targets]))
+    for sensor in (sensor for sensor in instance.sensors if sensor.id in drawn.sensors):
+        site, level = drawn.sensors[sensor.id], cover.active.get(sensor.id, RELAY_LEVEL)
+        height = (sensor.z or 0.0) - ground
+        if not cover.active and sensor.covers is None and len(patches) <= _MOST_REACHES_SHOWN:
+            longest = max(each.range or 0 for each in sensor.levels)
+            patches += [
+                _reach(site, each, height) for each in sensor.levels if each.range == longest
+            ]
+        elif level != RELAY_LEVEL and sensor.covers is None:
+            patches.append(_reach(site, sensor.levels[level - 1], height))
+            colours.append(classes.of(sensor, level).colour)
+        elif level != RELAY_LEVEL and sensor.covers is not None:
+            watched = (name for name in sensor.covers[level - 1] if name in drawn.targets)
+            sights += [(site, drawn.targets[name]) for name in watched]
+    if cover.active:
+        fills = [to_rgba(colour, 0.13) for colour in colours]
+        ranges = PatchCollection(patches, facecolors=fills, edgecolors=colours, linewidths=0.7)
+        drawn.ax.add_collection(ranges, autolim=False)
+    elif 0 < len(patches) <= _MOST_REACHES_SHOWN:
+        reach = PatchCollection(patches, color="#e6eff6", linewidths=0.3, zorder=0)
+        drawn.ax.add_collection(reach, autolim=False)
+        drawn.entries.append(("within reach", Patch(color="#e6eff6")))
+    drawn.ax.add_collection(LineCollection(sights, colors=style.GREY, linestyles=":", lw=0.8))
+
+
+def _reach(site: Point, level: Level, height: float) -> Patch:
+    """The disc or sector that a level watches at the targets' usual height."""
+    radius = max((level.range or 0) ** 2 - height**2, 0) ** 0.5
+    if level.direction is None or level.angle is None:
+        return Circle(site, radius)
+    return Wedge(site, radius, level.direction - level.angle / 2, level.direction + level.angle / 2)
+
+
+def _draw_outline(drawn: _Map) -> None:
+    if drawn.instance.outline:
+        rings = [
+            [_projected(drawn.instance, *corner) for corner in (*ring, ring[0])]
+            for ring in drawn.instance.outline
+        ]
+        outline = LineCollection(rings, colors=style.RED, linewidths=1.2)
+        drawn.entries.append(("area to watch", drawn.ax.add_collection(outline)))
+
+
+def _draw_radio(drawn: _Map, cover: Slot) -> None:
+    instance, sensors = drawn.instance, drawn.sensors
+    if instance.radio is None:
+        return
+    bases = [_projected(instance, *base[:2]) for base in instance.radio.base_positions]
+    drawn.scatter("base station", bases, 90, color=style.INK, marker="s")
+    if len(bases) > 1:
+        drawn.label(zip(instance.radio.base_names, bases, strict=True))
+    routes = {start: end for start, end in (cover.routes or {}).items() if start in sensors}
+    hops = [(sensors[start], sensors[end]) for start, end in routes.items() if end in sensors]
+    if bases:
+        last = [start for start, end in routes.items() if end == BASE]
+        hops = [(sensors[s], bases[at]) for s, at in gateway_of(instance, last).items()] + hops
+    if hops:
+        tree = LineCollection(hops, colors=style.INK, lw=1)
+        drawn.entries.append(("route", drawn.ax.add_collection(tree)))
