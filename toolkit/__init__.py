@@ -36,6 +36,11 @@ if TYPE_CHECKING:
     from wsnlife.formats.native.exporting import export as export
     from wsnlife.formats.native.schemas import schema as schema
     from wsnlife.generators import generate as generate
+    from wsnlife.planning.advice import Addition as Addition
+    from wsnlife.planning.advice import Advice as Advice
+    from wsnlife.planning.advice import Enlargement as Enlargement
+    from wsnlife.planning.advising import advise as advise
+    from wsnlife.planning.replanning import replan as replan
     from wsnlife.scoring.comparison import compare as compare
     from wsnlife.scoring.rows import Row as Row
     from wsnlife.scoring.scoreboard import Comparison as Comparison
@@ -51,10 +56,13 @@ if TYPE_CHECKING:
     from wsnlife.verification.verify import verify as verify
 
 _HOMES = {
+    "Addition": "planning.advice",
+    "Advice": "planning.advice",
     "Bottleneck": "core.result",
     "Changes": "core.result",
     "Comparison": "scoring.scoreboard",
     "ComparisonRow": "scoring.scoreboard",
+    "Enlargement": "planning.advice",
     "InputError": "core.errors",
     "Instance": "core.instance",
     "Iteration": "core.result",
@@ -75,6 +83,7 @@ _HOMES = {
     "Verdict": "verification.verify",
     "VerificationError": "core.errors",
     "WsnlifeError": "core.errors",
+    "advise": "planning.advising",
     "bench": "study.running",
     "build_model": "solving.building",
     "compare": "scoring.comparison",
@@ -84,6 +93,7 @@ _HOMES = {
     "read": "formats.files",
     "read_bench": "study.results",
     "read_result": "formats.files",
+    "replan": "planning.replanning",
     "schema": "formats.native.schemas",
     "solve": "solving.solve",
     "verify": "verification.verify",

@@ -17,6 +17,8 @@ from wsnlife.core.version import VERSION
 COMMANDS = {
     "solve": "Find the longest schedule, and prove it.",
     "verify": "Check a schedule, and its bound, against an instance.",
+    "replan": "Solve what is left after failures.",
+    "advise": "Say which batteries to enlarge, and where to add sensors.",
     "compare": "Score every method against the optimum.",
     "bench": "Run a study over many instances and methods.",
     "generate": "Draw a random network.",
