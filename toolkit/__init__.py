@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from wsnlife.formats.files import read_result as read_result
     from wsnlife.formats.files import write as write
     from wsnlife.formats.native.exporting import export as export
+    from wsnlife.formats.native.schedules import read_schedule as read_schedule
     from wsnlife.formats.native.schemas import schema as schema
     from wsnlife.generators import generate as generate
     from wsnlife.planning.advice import Addition as Addition
@@ -93,6 +94,7 @@ _HOMES = {
     "read": "formats.files",
     "read_bench": "study.results",
     "read_result": "formats.files",
+    "read_schedule": "formats.native.schedules",
     "replan": "planning.replanning",
     "schema": "formats.native.schemas",
     "solve": "solving.solve",

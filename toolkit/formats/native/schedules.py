@@ -10,7 +10,27 @@ from wsnlife.formats.source import FilePath, naming, read_bytes
 
 
 def read_schedule(path: FilePath, instance: Instance) -> Result | Schedule:
-    """Read a result file, a JSON `schedule` list, or a timetable."""
+    """Read a schedule for `verify`, `export` or `solve(start=...)`, whichever tool made it.
+
+    Parameters
+    ----------
+    path
+        A result file, a JSON `schedule` list, or a timetable as CSV or XLSX.
+    instance
+        The network whose sensors, levels and unit of time a timetable refers to.
+
+    Returns
+    -------
+    Result or tuple of Slot
+        A `Result` for a result file. It is not verified.
+
+    Raises
+    ------
+    InputError
+        If the file is none of these, or has a fault. The message names the line.
+    VerificationError
+        If a next hop names a base station that is out of range.
+    """
     with naming(path):
         document = Document(read_bytes(path))
         if not document.is_json:
