@@ -159,7 +159,10 @@ def test_a_model_too_large_points_to_colgen(method):
 
 @each_time_model
 @pytest.mark.parametrize(("method", "solver"), [("ip", "appsi_highs"), ("ip-pulp", "cbc")])
-def test_another_solver(method, solver, rounds):
+@pytest.mark.parametrize("can_fork", [True, False])
+def test_another_solver(method, solver, rounds, can_fork, monkeypatch):
+    if not can_fork:
+        monkeypatch.delattr("os.fork", raising=False)
     instance = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]], batteries=3)
     parameters = {"solver": solver, "plain": True}
     try:

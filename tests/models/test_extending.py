@@ -1,5 +1,7 @@
 """Constraints of a user's own, and the seam for a new condition."""
 
+from dataclasses import replace
+
 import pyomo.core as pyo
 import pytest
 
@@ -75,7 +77,8 @@ def test_a_new_condition_needs_only_its_rows(rounds, monkeypatch):
     monkeypatch.setattr(Instance, "conditions", frozenset({"apart"}))
     monkeypatch.setattr(Method, "applies_to", lambda *_: True)
     monkeypatch.setitem(CONDITIONS, "apart", CONDITIONS["demand"])
-    result = wsnlife.solve(TRIANGLE, "ip", rounds=rounds)
+    # A copy, since an instance keeps the conditions that it has once worked out.
+    result = wsnlife.solve(replace(TRIANGLE), "ip", rounds=rounds)
     assert result.lifetime == pytest.approx(3)
     assert result.statistics["program_bound"] == pytest.approx(3)
     assert not any({"s1", "s2"} <= slot.active.keys() for slot in result.schedule)

@@ -140,6 +140,15 @@ def test_a_solver_that_fails_is_reported(work, message):
         run_stoppably(work, Deadline())
 
 
+def test_each_report_of_a_search_is_sound(monkeypatch):
+    reports = []
+    monkeypatch.setattr(highs, "run_stoppably", lambda search, _deadline: search(reports.append))
+    monkeypatch.setattr(highs, "_ENTRIES_WORTH_A_PROCESS", 0)
+    assert lifetime_by_ip(0) == CARDEI.rounds
+    assert any(report.has_solution for report in reports)
+    assert all(-report.bound >= CARDEI.rounds - 1e-6 for report in reports)
+
+
 def test_an_option_that_highs_lacks_is_skipped_and_a_wrong_value_is_not(caplog):
     solver = highs.new_solver(an_option_of_old=1, mip_max_nodes=7)
     assert solver.getOptionValue("mip_max_nodes")[1] == 7

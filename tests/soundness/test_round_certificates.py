@@ -15,7 +15,7 @@ from support.strategies import tiny_instance
 from wsnlife import Instance, VerificationError
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.flatten import flatten
-from wsnlife.models.certificate import all_covers, round_totals, rounds
+from wsnlife.models.certificate import all_covers, enumeration, round_totals, rounds
 from wsnlife.models.certificate.enumeration import no_cover_is_cheaper
 from wsnlife.verification.certificate import verify_bound
 
@@ -89,7 +89,8 @@ def test_the_configurations_reach_as_far_as_every_way_to_spend_a_battery(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_enumeration_rules_out_just_the_costs_below_the_cheapest_cover(seed):
+def test_enumeration_rules_out_just_the_costs_below_the_cheapest_cover(seed, monkeypatch):
+    monkeypatch.setattr(enumeration, "_CELLS_PER_BATCH", 50 * (1 + seed) ** 2)
     rng = np.random.default_rng(seed)
     coverage, costs = rng.random((11, 14)) < 0.45, rng.choice([0, 1, 1, 1.2, 1.5, 2, 3], 11)
     coverage[0] |= ~coverage.any(axis=0)
