@@ -16,7 +16,8 @@ from wsnlife.shapes.sectors import Sectors
 from wsnlife.shapes.tiles import Tile, tiles_over
 
 # As a share of the range: just past the tolerance within which a point is still watched.
-_BESIDE = 4e-9
+_BESIDE = 8e-9
+_AROUND = np.array([0, 0.5, 0.5j, -0.5, -0.5j])
 _STEPS_INWARD = np.append(0, 4.0 ** np.arange(-8, 1))
 _PAIRS_AT_ONCE = 1 << 14
 _CORNERS_PER_TURN = 1024
@@ -35,12 +36,20 @@ def faces_of(field: Any, sectors: Sectors, resolution: float) -> Faces:
     shapely.prepare(field)
     watched, unreachable, gaps = [], [], []
     for tile in tiles_over(field, sectors):
-        points, normals = _beside_each_piece(tile, field, resolution)
+        step = max(_BESIDE * tile.sectors.radius.max(initial=0), resolution)
+        points, normals = _beside_each_piece(tile, field, step)
         watchers = _watchers(tile.sectors, points)
         is_reached = watchers.any(axis=1) | tile.is_reached
         reached = np.flatnonzero(is_reached)
-        kept = reached[_minimal_rows(watchers[reached])]
-        watched.append(_moved_inward(tile, field, points[kept], normals[kept]))
+        while True:
+            kept = reached[_minimal_rows(watchers[reached])]
+            # Where curves meet, a step off one may land on another, and so in no face at all.
+            is_clear = _is_clear(tile, field, points[kept], step)
+            if is_clear.all():
+                break
+            reached = np.setdiff1d(reached, kept[~is_clear])
+        moved = _moved_inward(tile, field, points[kept], normals[kept])
+        watched.append(np.where(_is_clear(tile, field, moved, step), moved, points[kept]))
         if not is_reached.all():
             unreachable.append(
                 _moved_inward(tile, field, points[~is_reached], normals[~is_reached])
@@ -52,7 +61,7 @@ def faces_of(field: Any, sectors: Sectors, resolution: float) -> Faces:
     return Faces(np.concatenate(watched), _one_per_part(gap, np.concatenate(unreachable)), gap.area)
 
 
-def _beside_each_piece(tile: Tile, field: Any, resolution: float) -> tuple[np.ndarray, np.ndarray]:
+def _beside_each_piece(tile: Tile, field: Any, step: float) -> tuple[np.ndarray, np.ndarray]:
     """Points of the tile and the field, each with the direction that leads away from its curve."""
     sectors, corners = tile.sectors, tile.corners
     circles = np.unique(np.column_stack((sectors.centre, sectors.radius)), axis=0)
@@ -70,7 +79,7 @@ def _beside_each_piece(tile: Tile, field: Any, resolution: float) -> tuple[np.nd
         points.append(on_circles)
         normals.append(-outward)
     normal = np.concatenate(normals)
-    beside = np.concatenate(points) + max(_BESIDE * radii.max(initial=0), resolution) * normal
+    beside = np.concatenate(points) + step * normal
     inside = _inside(tile, field, beside)
     return beside[inside], normal[inside]
 
@@ -104,12 +113,22 @@ def _minimal_rows(sets: Bits) -> list[int]:
     return kept
 
 
+def _like_the_first(tile: Tile, field: Any, rows: np.ndarray) -> Flags:
+    """Whether each point is in the tile and the field, with the watchers of its row's first."""
+    watchers = _watchers(tile.sectors, rows.ravel())
+    watchers = watchers.reshape(*rows.shape, watchers.shape[1])
+    return np.asarray((watchers == watchers[:, :1]).all(axis=2) & _inside(tile, field, rows))
+
+
+def _is_clear(tile: Tile, field: Any, points: np.ndarray, step: float) -> Flags:
+    """Whether each point is so far from every curve that rounding cannot change its watchers."""
+    return np.asarray(_like_the_first(tile, field, points[:, None] + step * _AROUND).all(axis=1))
+
+
 def _moved_inward(tile: Tile, field: Any, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-    """Points with the same watchers, well clear of the curves, so that rounding changes nothing."""
+    """Points with the same watchers, farther from their own curves."""
     ladder = points[:, None] + normals[:, None] * (tile.half_side * _STEPS_INWARD)
-    watchers = _watchers(tile.sectors, ladder.ravel())
-    watchers = watchers.reshape(*ladder.shape, watchers.shape[1])
-    is_same = (watchers == watchers[:, :1]).all(axis=2) & _inside(tile, field, ladder)
+    is_same = _like_the_first(tile, field, ladder)
     good_steps = np.logical_and.accumulate(is_same, axis=1).sum(axis=1)
     return np.asarray(ladder[np.arange(len(points)), np.maximum(good_steps - 2, 0)])
 

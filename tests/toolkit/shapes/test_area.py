@@ -92,6 +92,20 @@ def test_a_lattice_whose_circles_touch_and_meet_loses_no_face(origin, options):
     check_targets_stand_for(shapely.box(*sites[0], *sites[-1]), shaped)
 
 
+@pytest.mark.parametrize("seed", [7, 13, 20, 22, 55, 71, 80, 97])
+def test_sectors_whose_edges_meet_each_other_and_the_outline_lose_no_face(seed):
+    random, origin = np.random.default_rng(seed), np.array([5e5, 54e5]) * (seed % 2)
+    sites = origin + random.integers(0, 9, (random.integers(1, 12), 2))
+    ranges = random.choice([1, 2, 2**0.5, 3, 5, 5**0.5, 20], random.integers(1, 3), replace=False)
+    angle, directions = random.choice([45, 90, 120, 180, 270, 360]), random.choice([1, 2, 3, 4, 8])
+    field = COURTYARD if seed % 5 < 2 else shapely.box(0, 0, 8, 8)
+    field = shapely.transform(field, lambda corners: corners + origin)
+    options = {"angle": angle, "directions": directions, "drop_unreachable": True}
+    check_targets_stand_for(
+        field, with_shapes(network(sites, sorted(ranges)), area=field, **options)
+    )
+
+
 def test_sensors_above_the_ground_watch_smaller_discs():
     sites = np.random.default_rng(1).uniform((0, 0, 0), (10, 10, 3), (30, 3))
     shaped = with_shapes(network(sites, [2, 4]), area=COURTYARD, drop_unreachable=True)
