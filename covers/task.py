@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Cause, Iteration
+from wsnlife.core.schedule import Slot
 from wsnlife.covers.min_target import Bound
 from wsnlife.covers.problem import Problem
 
@@ -65,3 +66,15 @@ class Outcome:
     @property
     def lifetime(self) -> float:
         return math.fsum(self.durations)
+
+
+def outcome_of(instance: Instance, problem: Problem, schedule: Sequence[Slot]) -> Outcome:
+    """A verified schedule in terms of options."""
+    place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
+    keys = zip(problem.sensor.tolist(), problem.level.tolist(), strict=True)
+    option = {key: at for at, key in enumerate(keys)}
+    covers = [
+        indices(sorted(option[place[name], level] for name, level in slot.active.items()))
+        for slot in schedule
+    ]
+    return Outcome(covers=covers, durations=[slot.duration for slot in schedule])

@@ -2,14 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, make_dataclass
+from dataclasses import asdict, make_dataclass, replace
 from functools import partial
 from numbers import Integral, Real
 from traceback import extract_tb
 from types import SimpleNamespace
 from typing import Any
 
-from wsnlife.core.arrays import indices
 from wsnlife.core.errors import InputError, SolverError, VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import function_name, parameter
@@ -18,7 +17,7 @@ from wsnlife.core.schedule import Slot
 from wsnlife.core.verifier import verify_schedule
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.problem import sensor_options, watched_by
-from wsnlife.covers.task import Outcome, Task
+from wsnlife.covers.task import Outcome, Task, outcome_of
 from wsnlife.heuristics.shared.partial_schedule import finishing_seconds
 
 _FROM_THE_SOLVE = ("rounds", "round_length", "seed", "time_limit")
@@ -97,18 +96,7 @@ def _run(
         verify_schedule(task.instance, slots, task.whole_round)
     except VerificationError as error:
         raise VerificationError(f"{name} gave an invalid schedule: {error}") from None
-    problem = task.problem
-    first = problem.option_start[:-1]
-    level_zero = (first - problem.level[first]).tolist()
-    place = {sensor.id: at for sensor, at in zip(task.instance.sensors, level_zero, strict=True)}
-    return Outcome(
-        covers=[
-            indices([place[sensor] + int(level) for sensor, level in slot.active.items()])
-            for slot in slots
-        ],
-        durations=[slot.duration for slot in slots],
-        cut_short=cut_short,
-    )
+    return replace(outcome_of(task.instance, task.problem, slots), cut_short=cut_short)
 
 
 class _ShapeError(Exception):

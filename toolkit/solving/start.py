@@ -2,16 +2,12 @@
 
 from typing import Any
 
-import numpy as np
-
-from wsnlife.core.arrays import indices
 from wsnlife.core.errors import InputError, VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
-from wsnlife.core.schedule import Schedule
 from wsnlife.core.verifier import verify_schedule
 from wsnlife.covers.problem import Problem
-from wsnlife.covers.task import Outcome
+from wsnlife.covers.task import Outcome, outcome_of
 from wsnlife.verification.verify import result_or_schedule
 
 
@@ -26,15 +22,3 @@ def checked_start(
     except VerificationError as error:
         raise InputError(f"start is no valid schedule for this solve: {error}") from error
     return outcome_of(instance, problem, schedule)
-
-
-def outcome_of(instance: Instance, problem: Problem, schedule: Schedule) -> Outcome:
-    """A verified schedule in terms of options."""
-    place = {sensor.id: at for at, sensor in enumerate(instance.sensors)}
-    keys = zip(problem.sensor.tolist(), problem.level.tolist(), strict=True)
-    option = {key: at for at, key in enumerate(keys)}
-    covers = [
-        indices(sorted(option[place[name], level] for name, level in slot.active.items()))
-        for slot in schedule
-    ]
-    return Outcome(covers=covers, durations=np.array([slot.duration for slot in schedule]))
