@@ -13,7 +13,6 @@ import numpy as np
 from measuring import warm_up
 
 import wsnlife
-from wsnlife.planning.advising import advise
 
 TARGET_SECONDS = 10.0
 CASES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -58,7 +57,7 @@ def main() -> int:
             sites = np.random.default_rng([seed, 1]).uniform(0, corner, (arguments.candidates, 2))
             for rounds in (False, True):
                 limit, started = TARGET_SECONDS if arguments.hard else 60, time.perf_counter()
-                advice = advise(network, candidates=sites, rounds=rounds, time_limit=limit)
+                advice = wsnlife.advise(network, candidates=sites, rounds=rounds, time_limit=limit)
                 seconds, (added,) = time.perf_counter() - started, advice.additions
                 missed |= not arguments.hard and seconds >= TARGET_SECONDS
                 cells = [name, seed, advice.today.time_model, f"{advice.lifetime:.6g}"]

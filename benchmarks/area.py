@@ -11,7 +11,6 @@ import time
 import numpy as np
 
 import wsnlife
-from wsnlife.shapes import with_shapes
 
 RANGES = (10, 20, 30)
 WATCHERS = 30
@@ -24,7 +23,7 @@ def measure(sensors: int, seed: int) -> tuple[int, float]:
     sites = np.random.default_rng(seed).uniform(0, side, (sensors, 2))
     network = wsnlife.Instance.from_positions(sites, sites, ranges=RANGES, powers=(1, 2, 3))
     started = time.perf_counter()
-    shaped = with_shapes(network, area=True)
+    shaped = wsnlife.with_shapes(network, area=True)
     return len(shaped.targets), time.perf_counter() - started
 
 

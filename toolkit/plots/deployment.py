@@ -107,13 +107,14 @@ def plot_deployment(
     _draw_radio(drawn, cover)
     if count <= _MOST_NAMED:
         drawn.label((*sensors.items(), *failed.items(), *plain_targets.items()))
-    elif len(marked) <= _MOST_MARKS_NAMED:
+    else:
         drawn.label(marked)
     title = f"Slot {number} of {len(result.schedule)}" if result and number else instance.name
     style.set_name(ax.set_title("", loc="left"), title)
     ax.set_xlabel("east (m)" if instance.geographic else "x")
     ax.set_ylabel("north (m)" if instance.geographic else "y")
     ax.set_aspect("equal", adjustable="datalim")
+    ax.margins(0.12 if ax.texts else 0.05)
     plain_ticks(ax)
     style.legend(ax, drawn.entries, **style.BESIDE)
     for handle in ax.get_legend().legend_handles:  # type: ignore[union-attr]
@@ -168,7 +169,7 @@ def _draw_sensors(drawn: _Map, cover: Slot, classes: LevelClasses) -> None:
 
 
 def _mark_limits(drawn: _Map, result: Result | None) -> list[tuple[str, Point]]:
-    """Returns what it marked."""
+    """Returns the marks that are few enough to name."""
     instance, problem = drawn.instance, flatten(drawn.instance)
     watchers = np.bincount(cheapest_watchers(problem)[0], minlength=len(problem.demand))
     noun = "spot" if instance.outline else "target"
@@ -178,7 +179,8 @@ def _mark_limits(drawn: _Map, result: Result | None) -> list[tuple[str, Point]]:
         found = [(each, sites[each]) for each in ids if each in sites]
         size = float(np.clip(3000 / (len(found) or 1), 12, 110))
         drawn.scatter(name, (site for _, site in found), size, **look)
-        marked.extend(found)
+        if len(marked) + len(found) <= _MOST_MARKS_NAMED:
+            marked.extend(found)
 
     ids = np.array([target.id for target in instance.targets], dtype=object)
     cross = {"marker": "X", "edgecolors": "white", "linewidths": 0.5}
@@ -191,7 +193,8 @@ def _mark_limits(drawn: _Map, result: Result | None) -> list[tuple[str, Point]]:
         word = "limiting" if result.status == "optimal" else "bounding"
         ring = {"facecolors": "none", "edgecolors": style.RED, "linewidths": 1.3}
         mark(f"{word} {noun}", limit.targets, drawn.targets, **ring)
-        if not limit.targets or limit.cause == "relaying":
+        is_few = len(limit.sensors) <= _MOST_MARKS_NAMED
+        if is_few or not limit.targets or limit.cause == "relaying":
             mark(f"{word} sensor", limit.sensors, drawn.sensors, marker="D", **ring)
     return marked
 

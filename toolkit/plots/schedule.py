@@ -101,10 +101,14 @@ def plot_energy(instance: Instance, result: Result, *, ax: Axes | None = None) -
     InputError
         If the result is of another network.
     """
+    full = {sensor.id: sensor.battery for sensor in instance.sensors}
     instance = as_solved(instance, result)
     ax = style.axes(ax)
-    battery = np.array([sensor.battery for sensor in instance.sensors])
-    left = np.array(residual_energy(instance, result.schedule))
+    solved = np.array([sensor.battery for sensor in instance.sensors])
+    # After `replan` the reserve is still a share of the full battery, and so larger than it seems.
+    reserve = instance.reserve * np.array([full[sensor.id] for sensor in instance.sensors])
+    unseen = reserve - instance.reserve * solved
+    battery, left = solved + unseen, residual_energy(instance, result.schedule) + unseen
     order = np.lexsort((battery, np.round(left / (battery.max() or 1), 9)))
     entries: list[tuple[str, Artist]] = []
     for name, energy, colour in (("used", battery, style.PALE), ("left", left, style.BLUE)):
@@ -114,13 +118,13 @@ def plot_energy(instance: Instance, result: Result, *, ax: Axes | None = None) -
             entries.append((name, ax.stairs(energy[order], fill=True, color=colour)))
     if len(order) <= _MOST_NAMED:
         names = [instance.sensors[at].id for at in order]
-        is_crowded = sum(map(len, names)) > 30
+        is_crowded = len(names) * max(map(len, names)) > 24
         style.name_ticks(ax.xaxis, names, **{"rotation": 90, "size": "small"} if is_crowded else {})
     else:
         ax.set_xlim(0, len(order))
         ax.set_xlabel("sensors, emptiest first")
     if instance.reserve:
-        kept = instance.reserve * battery[order]
+        kept = reserve[order]
         edges = np.arange(len(order) + 1) - 0.5 * (len(order) <= _MOST_NAMED)
         entries.append(("reserve", ax.stairs(kept, edges, baseline=None, color=style.RED)))
     unit = instance.time_unit and "·".join(filter(None, (instance.power_unit, instance.time_unit)))

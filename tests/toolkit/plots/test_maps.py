@@ -71,6 +71,13 @@ def test_a_new_plan_shows_the_failed_sensors():
     assert marks(drawn(plots.plot_deployment, network, result))["failed"] == [[1, 0]]
 
 
+def test_a_new_plan_shows_the_charge_that_a_battery_really_holds():
+    network = Instance.from_positions([(0, 0)], [(0, 1)], ranges=[2], batteries=10)
+    result = replan(network, wsnlife.solve(network.with_conditions(reserve=0.2)), 3)
+    start, end = drawn(plots.plot_energy, network, result).containers
+    assert (start[0].get_height(), end[0].get_height()) == pytest.approx((7, 2))
+
+
 @pytest.mark.parametrize("width", [4, 7])
 @pytest.mark.parametrize("span", [3, 900])
 def test_utm_ticks_are_whole_and_apart(width, span):
