@@ -175,7 +175,9 @@ def test_the_overview_leaves_out_what_cannot_be_drawn():
 def files(tmp_path, monkeypatch, study):
     monkeypatch.chdir(tmp_path)
     wsnlife.write(LINE, "line.json")
-    wsnlife.write(wsnlife.solve(LINE), "solved.json")
+    wsnlife.write(solved := wsnlife.solve(LINE), "solved.json")
+    blind = (Slot(solved.lifetime, {"s1": 1}, {"s1": "base"}),)
+    wsnlife.write(replace(solved, schedule=blind), "broken.json")
     wsnlife.write(Instance.from_coverage([[1]]), "unplaced.json")
 
 
@@ -200,7 +202,8 @@ def test_the_command_writes_the_format_that_the_name_says(run, files, arguments,
         (["line.json", "--kind", "gaps"], 2, "the folder of a study"),
         (["line.json", "solved.json", "--slot", 0], 2, "there is no slot 0"),
         (["unplaced.json"], 2, "no positions"),
-        ([CARDEI.path, "solved.json"], 1, "slot 1"),
+        ([CARDEI.path, "solved.json"], 2, "another network"),
+        (["line.json", "broken.json"], 1, "slot 1"),
         ([".", "--by", "sensor"], 2, "did you mean sensors?"),
         ([".", "--kind", "schedule"], 2, "a study takes only"),
         ([CARDEI.path.parent], 2, "not a study's folder"),
