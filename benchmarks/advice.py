@@ -53,7 +53,7 @@ def main() -> int:
     for name, (preset, overrides) in (HARD_CASES if arguments.hard else CASES).items():
         for seed in range(1, arguments.seeds + 1):
             network = wsnlife.generate(preset, seed, sensors=200, **overrides)
-            corner = np.max([(sensor.x, sensor.y) for sensor in network.sensors], axis=0)
+            corner = np.array([(sensor.x, sensor.y) for sensor in network.sensors]).max(axis=0)
             sites = np.random.default_rng([seed, 1]).uniform(0, corner, (arguments.candidates, 2))
             for rounds in (False, True):
                 limit, started = TARGET_SECONDS if arguments.hard else 60, time.perf_counter()
