@@ -79,13 +79,17 @@ def draw_lifetimes(ax: Axes, results: ScoredRuns, by: str, where: Mapping[str, A
     at_value = grouped(chosen, lambda row: value_text(row.point[by]))
     columns = [at_value.get(value_text(value), []) for value in values]
     entries = _draw_ceilings(ax, places, columns)
-    for index, method in enumerate(by_method(results.rows)):
+    methods = by_method(results.rows)
+    # The intervals stand side by side, or each would hide the one before it.
+    pitch = (max(places) - min(places)) * min(0.008, 0.06 / max(1, len(methods)))
+    for index, method in enumerate(methods):
         means, is_whole = np.array([mean_lifetime(method, rows) for rows in columns], dtype=float).T
         look = style.series_style(index)
         entries.append((method, ax.plot(places, means, lw=1.3, markersize=4.5, **look)[0]))
         own = [[row for row in rows if row.method == method] for rows in columns]
         margins = [margin(samples(rows, lambda row: row.lifetime).values()) for rows in own]
-        _draw_intervals(ax, places, means, margins, look["color"])
+        shift = pitch * (index // 2 + 1) * (-1) ** index
+        _draw_intervals(ax, [place + shift for place in places], means, margins, look["color"])
         if not is_whole.all():
             patchy = np.where(is_whole, np.nan, means)
             ax.plot(places, patchy, ls="", markersize=6, markerfacecolor="white", **look)
@@ -185,4 +189,4 @@ def _draw_intervals(
     reach = np.array(margins, dtype=np.float64)
     ax.vlines(places, means - reach, means + reach, colour, lw=0.8)
     ends = np.append(means - reach, means + reach)
-    ax.scatter([*places, *places], ends, s=30, marker="_", color=colour, lw=0.8)
+    ax.scatter([*places, *places], ends, s=12, marker="_", color=colour, lw=0.8)
