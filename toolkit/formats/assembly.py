@@ -13,7 +13,7 @@ from wsnlife.formats.document import Document
 from wsnlife.formats.maps.area import area_of, is_area
 from wsnlife.formats.parsing import Parsed, parse_instance
 from wsnlife.formats.request import Request
-from wsnlife.formats.source import warn
+from wsnlife.notices import warn
 
 
 def assembled(

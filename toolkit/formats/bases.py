@@ -5,8 +5,8 @@ import numpy as np
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE, Position
 from wsnlife.covers.geometry import points_in_space
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.degrees import is_on_globe
+from wsnlife.notices import warn
 
 
 def note_distant_bases(instance: Instance) -> None:

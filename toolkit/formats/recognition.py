@@ -9,12 +9,12 @@ from wsnlife.formats.benchmarks.orlib import looks_like_orlib
 from wsnlife.formats.benchmarks.target_lists import looks_like_target_lists
 from wsnlife.formats.benchmarks.zones import looks_like_zones
 from wsnlife.formats.graphs.edges import has_edge_header, looks_like_edge_list
-from wsnlife.formats.source import held_warnings, warn
 from wsnlife.formats.tables.cells import is_comment, top_of, width_of
 from wsnlife.formats.tables.columns import find_header
 from wsnlife.formats.tables.matrix import looks_like_matrix
 from wsnlife.formats.tables.matrix_parts import is_matrix_header
 from wsnlife.formats.tables.position_columns import Layout, is_bare_positions
+from wsnlife.notices import held_warnings, warn
 
 Reading = TypeVar("Reading")
 

@@ -1,16 +1,16 @@
 """Opens input files and decodes them. Everything after this works on text."""
 
 import codecs
-import logging
 import os
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
+from wsnlife.notices import one_line, warnings_about
+from wsnlife.notices import warn as warn
 
 FilePath = str | os.PathLike[str]
 
@@ -28,9 +28,6 @@ _NOT_TEXT = "this is not a text file, nor of a known format: export its position
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
 _CHUNK_BYTES = 1 << 24
 
-_current_file: ContextVar[FilePath | None] = ContextVar("current_file", default=None)
-_held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
-
 
 class FileError(InputError):
     """An error that already names its file."""
@@ -39,15 +36,13 @@ class FileError(InputError):
 @contextmanager
 def naming(path: FilePath) -> Iterator[None]:
     """Put the file's name before each input error and warning, and keep the error to one line."""
-    token = _current_file.set(path)
     try:
-        yield
+        with warnings_about(path):
+            yield
     except FileError:
         raise
     except InputError as error:
-        raise FileError(_one_line(f"{path}: {error}")) from None
-    finally:
-        _current_file.reset(token)
+        raise FileError(one_line(f"{path}: {error}")) from None
 
 
 @contextmanager
@@ -72,26 +67,6 @@ def refusing_damage(what: str) -> Iterator[None]:
     except Exception as error:
         # Damage surfaces from zip, XML and each library's own checks, with no common base.
         raise InputError(f"the {what} is damaged or cut off ({error})") from error
-
-
-def warn(message: str) -> None:
-    """Tell the user of a choice that was made for them."""
-    path, held = _current_file.get(), _held.get()
-    if held is not None:
-        held.append(message)
-    else:
-        logging.getLogger("wsnlife").warning(_one_line(f"{path}: {message}" if path else message))
-
-
-@contextmanager
-def held_warnings() -> Iterator[list[str]]:
-    """Collect the warnings of a reading that may yet be discarded."""
-    held: list[str] = []
-    token = _held.set(held)
-    try:
-        yield held
-    finally:
-        _held.reset(token)
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -182,8 +157,3 @@ def _code_page(data: bytes, first_line: int) -> str:
     page = next((page for page in pages if page in plausible), pages[0])
     warn(f"line {first_line} is not UTF-8: read as {page}; if names look wrong, give --encoding")
     return page
-
-
-def _one_line(message: str) -> str:
-    shown = message if len(message) <= 1000 else f"{message[:600]} … {message[-300:]}"
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in shown)

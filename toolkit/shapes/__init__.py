@@ -9,7 +9,7 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.views import first_names
 from wsnlife.covers.flatten import flatten
-from wsnlife.formats.source import warn
+from wsnlife.notices import warn
 from wsnlife.shapes.levels import with_levels
 
 

@@ -10,7 +10,7 @@ import shapely
 from wsnlife.core import validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
-from wsnlife.formats.tables.grid import unwrapped_longitudes
+from wsnlife.shapes.grid import unwrapped_longitudes
 
 Outline = tuple[tuple[tuple[float, float], ...], ...]
 

@@ -17,9 +17,9 @@ from wsnlife.formats.benchmarks.words import (
     whole_number,
 )
 from wsnlife.formats.signatures import is_matrix_market
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, is_comment, split_table, width_of
 from wsnlife.formats.tables.columns import plain_name
+from wsnlife.notices import warn
 
 _HEADERS = (
     ("source", "target"),

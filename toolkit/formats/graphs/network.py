@@ -8,12 +8,13 @@ from wsnlife.core.instance import Instance
 from wsnlife.formats.graphs.edges import parse_counted, parse_edge_list
 from wsnlife.formats.maps.layers import cell_of
 from wsnlife.formats.signatures import text_format, xml_root
-from wsnlife.formats.source import refusing_damage, warn
+from wsnlife.formats.source import refusing_damage
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.columns import only_column, records_of, usual_columns
 from wsnlife.formats.tables.headings import NAMES, heading_of, other_columns
 from wsnlife.formats.tables.supplies import SUPPLIES, SensorRows
 from wsnlife.formats.xml_text import parse_xml, without_declaration
+from wsnlife.notices import warn
 
 
 def parse_graph(text: str, name: str) -> tuple[Instance, SensorRows | None]:

@@ -4,10 +4,10 @@ from xml.etree.ElementTree import Element
 
 from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import is_number
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.decimals import StoredNumber
 from wsnlife.formats.xml_text import parse_xml, text_of
+from wsnlife.notices import warn
 
 
 def cooja_table(text: str) -> Table:

@@ -7,7 +7,8 @@ from typing import Any
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.formats.maps.layers import MOST_FEATURES, Feature, Layer, geometry_of
-from wsnlife.formats.source import refusing_damage, warn
+from wsnlife.formats.source import refusing_damage
+from wsnlife.notices import warn
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 

@@ -9,10 +9,11 @@ from zipfile import ZipFile
 from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import is_number
 from wsnlife.formats.maps.layers import Feature, Layer
-from wsnlife.formats.source import decode, refusing_damage, warn
+from wsnlife.formats.source import decode, refusing_damage
 from wsnlife.formats.tables.columns import plain_name
 from wsnlife.formats.tables.sites import kind_called
 from wsnlife.formats.xml_text import parse_xml, text_of
+from wsnlife.notices import warn
 
 
 def unzipped_kml(data: bytes, encoding: str | None) -> str:

@@ -10,11 +10,11 @@ from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.validation import number
 from wsnlife.formats.benchmarks.words import is_number
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.columns import plain_name
 from wsnlife.formats.tables.decimals import StoredNumber
 from wsnlife.formats.tables.headings import NAMES, OTHER_NAMES
+from wsnlife.notices import warn
 
 MOST_FEATURES = limits.MAX_SENSORS + limits.MAX_TARGETS
 

@@ -7,7 +7,8 @@ from zipfile import ZipFile
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.formats.maps.layers import MOST_FEATURES, Feature, Layer, geometry_of
-from wsnlife.formats.source import FilePath, read_bytes, refusing_damage, warn, within
+from wsnlife.formats.source import FilePath, read_bytes, refusing_damage, within
+from wsnlife.notices import warn
 
 _SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _MAGIC = b"\x00\x00\x27\x0a"

@@ -6,9 +6,9 @@ import re
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import Line, declared_count, is_number, lines_of
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.decimals import StoredNumber
+from wsnlife.notices import warn
 
 _KEYWORD = re.compile(r"([A-Za-z_]+) ?:? ?(.*)")
 _SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION")

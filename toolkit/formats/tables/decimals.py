@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from wsnlife.core.errors import InputError
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Table
+from wsnlife.notices import warn
 
 _NAMES = {".": "point", ",": "comma"}
 _SPACERS = " '\u2019\u00a0\u2009\u202f"

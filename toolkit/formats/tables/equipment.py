@@ -9,10 +9,10 @@ from wsnlife.core import units
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import Level, Sensor
 from wsnlife.core.validation import positive
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.headings import Heading
 from wsnlife.formats.tables.sites import Site, count_in
 from wsnlife.formats.tables.supplies import SensorRows, listed, note_unused, supplies_of
+from wsnlife.notices import warn
 
 _EXPONENTS = {"linear": 1, "quadratic": 2}
 

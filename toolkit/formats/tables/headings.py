@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from wsnlife.core import units
 from wsnlife.core.errors import InputError
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row
 from wsnlife.formats.tables.columns import Names, plain_name, usual_columns
+from wsnlife.notices import warn
 
 _THINGS = ("sensor", "node", "mote", "target", "device", "station", "site", "point")
 

@@ -4,13 +4,13 @@ from wsnlife.core import limits
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.formats.benchmarks.incidence import numbered, single_level_instance
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, Uncomputed, width_of
 from wsnlife.formats.tables.columns import only_column, plain_name, records_of, usual_columns
 from wsnlife.formats.tables.headings import NAMES, heading_of, other_columns
 from wsnlife.formats.tables.matrix_parts import ROW_KINDS, bit, cell_bit, is_matrix_header, parts_of
 from wsnlife.formats.tables.supplies import SUPPLIES, SensorRows
 from wsnlife.formats.tables.totals import without_totals
+from wsnlife.notices import warn
 
 
 def looks_like_matrix(table: Table) -> bool:

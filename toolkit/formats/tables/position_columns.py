@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from wsnlife.core.errors import InputError
 from wsnlife.formats.benchmarks.words import is_whole
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import SAMPLE_ROWS, Row, Table, is_comment, is_numeric, width_of
 from wsnlife.formats.tables.columns import (
     Record,
@@ -25,6 +24,7 @@ from wsnlife.formats.tables.headings import (
     resembled,
 )
 from wsnlife.formats.tables.totals import note_unlabelled_total, without_totals
+from wsnlife.notices import warn
 
 COORDINATES = ("plane", "lat-lon", "lon-lat")
 """What columns that are taken for x and y may hold."""

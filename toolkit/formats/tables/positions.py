@@ -8,14 +8,14 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import Target
 from wsnlife.core.validation import positive
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Table
 from wsnlife.formats.tables.degrees import refuse_likely_degrees
 from wsnlife.formats.tables.equipment import Equipment, equipped
-from wsnlife.formats.tables.grid import grid_targets
 from wsnlife.formats.tables.headings import Heading
 from wsnlife.formats.tables.position_columns import Layout
 from wsnlife.formats.tables.sites import Site, sites_by_kind, target_at
+from wsnlife.notices import warn
+from wsnlife.shapes.grid import grid_targets
 
 OWN_SITES = "sensors"
 

@@ -7,10 +7,10 @@ from wsnlife.core import limits, units
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import Target
 from wsnlife.core.validation import whole
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.columns import Record, plain_name
 from wsnlife.formats.tables.degrees import degrees, is_on_globe
 from wsnlife.formats.tables.position_columns import Contents
+from wsnlife.notices import warn
 
 _KINDS = {
     **dict.fromkeys(("sensor", "sensors", "sensornode", "s", "node", "mote"), "sensor"),

@@ -12,9 +12,9 @@ from wsnlife.core.instance import Instance
 from wsnlife.core.parts import Level
 from wsnlife.core.units import Measured
 from wsnlife.core.validation import non_negative, positive
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.columns import Record
 from wsnlife.formats.tables.headings import Heading
+from wsnlife.notices import warn
 
 SUPPLIES = ("battery", "power", "sleep_power")
 

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Sequence
 
-from wsnlife.formats.source import warn
 from wsnlife.formats.tables.cells import Row, Table
 from wsnlife.formats.tables.columns import Record
 from wsnlife.formats.tables.decimals import plain_number
+from wsnlife.notices import warn
 
 _TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?( .*)?|.* (sub)?total|sum|average|avg|mean|median"
