@@ -63,6 +63,37 @@ class Deadline:
             signal.signal(signal.SIGINT, previous)
 
 
+class Portion(Deadline):
+    """A share of the time that is left, for one step of a solve, which can be ended early."""
+
+    def __init__(self, whole: Deadline, share: float) -> None:
+        self._whole, self.is_ended, self.reserve = whole, False, 0.0
+        self.limit = whole.elapsed + share * whole.remaining
+
+    @property
+    def elapsed(self) -> float:
+        return self._whole.elapsed
+
+    @property
+    def interrupted(self) -> bool:
+        return self._whole.interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._whole.interrupted = value
+
+    @property
+    def remaining(self) -> float:
+        left = min(self.limit - self.elapsed, self._whole.remaining - self.reserve)
+        return 0.0 if self.is_ended else max(0.0, left)
+
+    def excuse(self, seconds: float) -> None:
+        self._whole.excuse(seconds)
+
+    def end(self) -> None:
+        self.is_ended = True
+
+
 def _only_cancels(handler: object) -> bool:
     """Whether it is Python's or an event loop's, which would throw the caller's result away."""
     module = getattr(getattr(handler, "func", handler), "__module__", None) or ""

@@ -44,6 +44,27 @@ def payable(
     return FlatSchedule([indices(key[1:]) for key in merged], np.array(list(merged.values())))
 
 
+def first_rounds(
+    problem: Problem,
+    covers: Sequence[Indices],
+    wanted: Iterable[float],
+    round_length: float,
+    lifetime: float = math.inf,
+) -> FlatSchedule:
+    """The schedule in its order, up to `lifetime` or to the first round that cannot be paid for."""
+    energy, left = ResidualEnergy(problem, round_length), np.rint(lifetime / round_length)
+    durations: list[float] = []
+    for cover, duration in zip(covers, wanted, strict=True):
+        count = min(round(duration / round_length), left)
+        paid = round(energy.spend(indices(cover), count * round_length) / round_length)
+        durations.append(paid * round_length)
+        left -= paid
+        if paid < count or left == 0:
+            break
+    runs = np.flatnonzero(durations).tolist()
+    return FlatSchedule([covers[at] for at in runs], np.array(durations)[runs])
+
+
 def greedy_schedule(
     problem: Problem, round_length: float | None, deadline: Deadline
 ) -> FlatSchedule:

@@ -9,11 +9,13 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.covers.flatten import flatten
+from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.problem import Problem, sensor_options
 from wsnlife.covers.reachability import why_impossible
 from wsnlife.models import program
+from wsnlife.models.conditions.sleep import pay_for_sleep
 from wsnlife.models.cover_block import awake_variables
-from wsnlife.models.horizon import horizon_for, usable_options
+from wsnlife.models.horizon import Horizon, horizon_for, usable_options
 from wsnlife.models.minimal_covers import minimal_covers
 from wsnlife.models.packing import build_packing
 from wsnlife.models.pool import pool_covers
@@ -71,6 +73,14 @@ def packing_model(
             model.duration[j] for j, c in model.covers.items() if i in c
         ),
     )
+    if "sleep" in instance.conditions:
+        times: list[Any] = [0.0] * len(problem.power)
+        for number, cover in enumerate(covers, start=1):
+            for option in cover:
+                times[option] = times[option] + model.duration[number]
+        ceiling = min_target_bound(problem, round_length).value
+        horizon = Horizon(problem, round_length is not None, ceiling)
+        pay_for_sleep(model, instance, horizon, times, pyo.quicksum(model.duration.values()))
     return model
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wsnlife.core.arrays import Indices, indices
-from wsnlife.core.deadline import Deadline
+from wsnlife.core.deadline import Deadline, Portion
 from wsnlife.core.result import relative_gap
 from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule, greedy_schedule, payable
 from wsnlife.covers.min_target import Bound
@@ -50,7 +50,7 @@ def solve_compact(
         horizon = replace(horizon, ceiling=max(bound.value, start.lifetime))
     found = Attempt(objective_bound=0.0)  # The answer of a program with no slots.
     if horizon.ceiling > 0:
-        found = attempt(horizon, start, _FirstHalf(deadline) if _is_priced(task) else deadline)
+        found = attempt(horizon, start, Portion(deadline, 0.5) if _is_priced(task) else deadline)
     own = _runnable(task, problem, found.schedule)
     schedule, proven = _longer(own, start), _program_bound(horizon, found.objective_bound)
     statistics = {"program_lifetime": own.lifetime}
@@ -124,18 +124,6 @@ def _aggregated_bound(task: Task, problem: Problem) -> Bound:
         value = rounds_within(value / task.round_length) * task.round_length
     prices = np.divide(relaxed.prices, battery, out=np.zeros(len(battery)), where=battery > 0)
     return Bound(value, prices) if value < known.value else known
-
-
-class _FirstHalf(Deadline):
-    """Half of the time that is left."""
-
-    def __init__(self, whole: Deadline) -> None:
-        super().__init__(whole.remaining / 2)
-        self._whole = whole
-
-    @property
-    def remaining(self) -> float:
-        return min(super().remaining, self._whole.remaining)
 
 
 def _runnable(task: Task, problem: Problem, given: FlatSchedule) -> FlatSchedule:

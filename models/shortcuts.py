@@ -14,7 +14,7 @@ class Shortcut(NamedTuple):
 
 _ON_COVERS = frozenset({"demand", "partial", "radio"})
 
-DOMINANCE = Shortcut(_ON_COVERS)
+DOMINANCE = Shortcut(_ON_COVERS | {"sleep"})
 """Dominated levels get no variable."""
 SYMMETRY = Shortcut(_ON_COVERS)
 """Slots can change places, so one order of them is enough."""
@@ -24,5 +24,5 @@ TIDYING = Shortcut(_ON_COVERS)
 """Idle sensors are put to sleep, and equal covers merged."""
 PRICING = Shortcut(_ON_COVERS)
 """In continuous time, the engine's exact pricing takes over after a brief search."""
-REFUTATION = Shortcut(_ON_COVERS)
+REFUTATION = Shortcut(_ON_COVERS | {"sleep"})
 """A solution of the certificate's programs shows a bound to be wrong. Otherwise they only relax."""

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from wsnlife.core.instance import Instance
-from wsnlife.models.conditions import partial, radio
+from wsnlife.models.conditions import partial, radio, sleep
 from wsnlife.models.cover_block import CoverBlock
 from wsnlife.models.horizon import Horizon
 
@@ -24,4 +24,5 @@ ROWS = {
     "demand": Rows(),  # A coefficient of the covering rows.
     "partial": Rows(of_cover=partial.add_rows),
     "radio": Rows(of_cover=radio.add_rows),
+    "sleep": Rows(of_program=sleep.add_rows),
 }

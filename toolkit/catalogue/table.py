@@ -18,6 +18,8 @@ _ALL = frozenset({"demand", "partial", "radio"})
 _RADIO = frozenset({"radio"})
 _DEMAND = frozenset({"demand"})
 _COUNTING = _ALL - _RADIO
+_SLEEP = _ALL | {"sleep"}
+"""`solve` brings sleep power down to solves without it, for any exact method."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,10 @@ class Method:
 
 
 _ROWS = (
-    Method("colgen", "colgen.method", "Column generation, with a proof", _ALL, exact=True),
-    Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _ALL, exact=True),
-    Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _ALL, exact=True),
-    Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _ALL, exact=True),
+    Method("colgen", "colgen.method", "Column generation, with a proof", _SLEEP, exact=True),
+    Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _SLEEP, exact=True),
+    Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _SLEEP, exact=True),
+    Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _SLEEP, exact=True),
     Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _DEMAND),
     Method("arsc", "heuristics.arsc", "Most new targets per extra energy", _COUNTING),
     Method("arsc-distributed", "heuristics.arsc_distributed", "The back-off protocol of arsc"),

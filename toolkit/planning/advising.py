@@ -15,7 +15,7 @@ from wsnlife.core.parts import Sensor
 from wsnlife.core.result import Result
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import min_target_bound
-from wsnlife.formats.source import warn
+from wsnlife.notices import warn
 from wsnlife.planning.advice import Addition, Advice, Enlargement
 from wsnlife.planning.candidates import candidate_sensors, model_sensor, why_no_additions
 from wsnlife.planning.choosing import best_candidate

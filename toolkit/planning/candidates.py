@@ -17,8 +17,8 @@ from wsnlife.core.parameters import suggestion
 from wsnlife.core.parts import EARTH_RADIUS, Sensor
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import watch_times
-from wsnlife.formats.source import warn
-from wsnlife.formats.tables.grid import grid_targets, unwrapped_longitudes
+from wsnlife.notices import warn
+from wsnlife.shapes.grid import grid_targets, unwrapped_longitudes
 
 Site = tuple[str | None, float, float, float | None]
 """An id if it has one, x, y and z."""

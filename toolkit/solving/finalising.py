@@ -16,6 +16,7 @@ from wsnlife.core.schedule import Schedule, Slot
 from wsnlife.core.verifier import verify_result
 from wsnlife.covers.dominance import affordable_options
 from wsnlife.covers.routing import routing_trees
+from wsnlife.covers.sleep import with_sleep_paid
 from wsnlife.covers.task import Outcome, Task
 from wsnlife.models.tolerances import rounds_within
 
@@ -56,7 +57,7 @@ def finalise(
         schedule=schedule,
         parameters=parameters,
         prices=certificate,
-        bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices),
+        bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices, bound),
         explanation=_explanation(status, stop_reason, outcome, obstacle),
         statistics=dict(outcome.statistics),
         iterations=tuple(outcome.iterations),
@@ -162,14 +163,17 @@ def _stop_reason(task: Task, outcome: Outcome, status: Status, gap: float) -> St
     return "gap_limit" if stopped_at_gap else "finished"
 
 
-def _bottleneck(task: Task, outcome: Outcome, prices: Floats | None) -> Bottleneck | None:
+def _bottleneck(
+    task: Task, outcome: Outcome, prices: Floats | None, bound: float
+) -> Bottleneck | None:
     """The sensors whose energy has a price, and the targets that cannot do without them."""
     if prices is None:
         return None
     problem = task.problem
     worth = prices * problem.battery
     is_priced = worth > 1e-9 * worth.max()
-    is_free = affordable_options(problem, task.whole_round) & ~is_priced[problem.sensor]
+    awake = with_sleep_paid(problem, np.array(task.instance.sleep_powers), bound, task.rounds)
+    is_free = affordable_options(awake, task.whole_round) & ~is_priced[problem.sensor]
     # Only a target with a priced watcher can lack free ones, unless it lacks watchers altogether.
     suspects = indices(np.arange(len(problem.demand)))
     if problem.required == len(problem.demand):

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from wsnlife.catalogue.table import check_applies, find_method
@@ -18,10 +18,10 @@ from wsnlife.core.schedule import Slot
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.jit import watching_compilation
 from wsnlife.covers.min_target import min_target_bound
-from wsnlife.covers.reachability import why_impossible
-from wsnlife.covers.task import Outcome, Task
+from wsnlife.covers.task import Task
 from wsnlife.solving.finalising import finalise
-from wsnlife.solving.pricing import with_prices
+from wsnlife.solving.running import NO_COVER, obstacle_to, run_method
+from wsnlife.solving.sleeping import run_with_sleep
 from wsnlife.solving.start import checked_start
 from wsnlife.verification.verify import checked_round_length
 
@@ -111,15 +111,13 @@ def solve(
         )
         if rounds:
             limits.check_count(task.min_target.value / round_length, limits.MAX_ROUNDS, "rounds")
-        # Without further conditions, a positive bound already shows that each target has a watcher.
-        is_plainly_possible = task.min_target.value > 0 and not instance.conditions
-        obstacle = None if is_plainly_possible else why_impossible(instance, problem, whole_round)
-        if obstacle is None:
-            outcome = chosen.run(task, settings)
-            if outcome.wants_prices and not deadline.expired:
-                outcome = with_prices(task, outcome)
+        run = partial(run_method, chosen, settings)
+        if obstacle := obstacle_to(task):
+            outcome = NO_COVER
+        elif chosen.exact and "sleep" in instance.conditions:
+            outcome = run_with_sleep(task, run)
         else:
-            outcome = Outcome(covers=(), durations=(), upper_bound=0.0)
+            outcome = run(task)
         return finalise(task, outcome, chosen.name, recorded(settings), obstacle)
 
 

@@ -19,6 +19,7 @@ from wsnlife.core.result import OPTIMAL_GAP, Result
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.problem import Problem
+from wsnlife.covers.sleep import with_sleep_paid
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run
 from wsnlife.models.certificate.rounds import ReachableError, bounds_on_rounds
@@ -44,7 +45,9 @@ def verify_bound(instance: Instance, result: Result, time_limit: float | None = 
                 return _check_no_cover(problem, round_length, deadline)
             prices = _prices(instance, result) if result.prices else None
             if round_length is not None:
-                return _check_rounds(problem, round_length, prices, claim, deadline)
+                return _check_rounds(instance, problem, round_length, prices, claim, deadline)
+            if "sleep" in instance.conditions:
+                return _check_with_sleep(instance, problem, prices, claim, deadline)
             if prices is None:
                 return _check_without_prices(problem, claim)
             return _check_prices(problem, prices, claim, deadline)
@@ -59,11 +62,13 @@ class _RefutedError(Exception):
     """The programs have a solution beyond the bound."""
 
 
-def _check_no_cover(problem: Problem, round_length: float | None, deadline: Deadline) -> float:
+def _check_no_cover(
+    problem: Problem, round_length: float | None, deadline: Deadline, claim: float = 0.0
+) -> float:
     costs = np.where(can_run(problem, round_length), 0.0, np.inf)
     cover, least = prove_cost(problem, costs, 1.0, deadline)
     if cover is not None:
-        raise _RefutedError("the upper bound is 0, but a cover exists that can run")
+        raise _RefutedError(f"the upper bound is {claim:.9g}, but a cover exists that can run")
     if least < 1:
         raise _unfinished(deadline)
     return 0.0
@@ -79,11 +84,41 @@ def _check_without_prices(problem: Problem, claim: float) -> float:
     )
 
 
+def _check_with_sleep(
+    instance: Instance, problem: Problem, prices: Floats | None, claim: float, deadline: Deadline
+) -> float:
+    """A schedule that outlasts the claim has paid for at least that much sleep."""
+    beyond = claim * (1 + OPTIMAL_GAP / 10)
+    if (simple := min_target_bound(problem).value) <= beyond:
+        return simple
+    problem = with_sleep_paid(problem, np.array(instance.sleep_powers), beyond, False)
+    if min_target_bound(problem).value <= beyond:
+        return beyond
+    if prices is None:
+        return max(beyond, _check_without_prices(problem, claim))
+    if problem.battery @ prices == 0:
+        _check_no_cover(problem, None, deadline, claim)
+        return beyond
+    return max(beyond, _check_prices(problem, prices, claim, deadline))
+
+
 def _check_rounds(
-    problem: Problem, round_length: float, prices: Floats | None, claim: float, deadline: Deadline
+    instance: Instance,
+    problem: Problem,
+    round_length: float,
+    prices: Floats | None,
+    claim: float,
+    deadline: Deadline,
 ) -> float:
     confirmed: float = round(min_target_bound(problem, round_length).value / round_length)
     claimed = math.floor(min(claim / round_length * (1 + 1e-12), confirmed))
+    lowest = 0
+    if "sleep" in instance.conditions:
+        # With sleep paid for a round more than the claim, nothing is shown of shorter schedules.
+        sleep, lowest = np.array(instance.sleep_powers), claimed
+        problem = with_sleep_paid(problem, sleep, (claimed + 1) * round_length, True)
+        simple = round(min_target_bound(problem, round_length).value / round_length)
+        confirmed = min(confirmed, simple)
     bounds = bounds_on_rounds(problem, round_length, prices, claimed + 1, deadline)
     try:
         while confirmed > claimed and (bound := next(bounds, None)) is not None:
@@ -95,7 +130,7 @@ def _check_rounds(
         ) from None
     if confirmed > claimed:
         raise _unfinished(deadline, f"; a bound of {confirmed * round_length:.12g} is confirmed")
-    return confirmed * round_length
+    return max(confirmed, lowest) * round_length
 
 
 def _prices(instance: Instance, result: Result) -> Floats:

@@ -15,6 +15,7 @@ CONDITIONS = {
     "demand": {"demand": 2},
     "partial": {"coverage_fraction": 0.7},
     "reserve": {"reserve": 0.3},
+    "sleep": {"sleep_power": 0.2},
     "gateways": {"radio_range": 4, "bases": [(0, 0), (10, 10)], "relay_power": 0.4},
 }
 

@@ -38,6 +38,16 @@ def test_it_solves_what_is_left(options, lifetime):
     wsnlife.verify(TRIO, replanned)
 
 
+@pytest.mark.parametrize("rounds", [False, True])
+def test_sleep_is_paid_before_the_new_plan_and_in_it(rounds):
+    instance = TRIO.with_conditions(sleep_power=0.25)
+    running = replace(in_order(instance, (2, 2, 2), rounds=rounds), status="feasible")
+    replanned = replan(TRIO, running, 4, failed="s1")
+    # s2 has 3.5 left and s3 has 9. Together they draw 1.25.
+    assert (replanned.lifetime, replanned.status) == (pytest.approx(10 - rounds), "optimal")
+    assert wsnlife.verify(TRIO, replanned, bound=True).upper_bound == pytest.approx(10 - rounds)
+
+
 def test_it_keeps_the_rounds_and_the_conditions_of_the_result():
     linked = TRIO.with_conditions(radio_range=2, bases=[(-1, 0), (3, 0)])
     replanned = replan(TRIO, in_order(linked, (4, 6, 10), rounds=True, round_length=2), 5)
