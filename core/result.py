@@ -154,7 +154,13 @@ class Result:
         return data_frame(rows, columns).drop(columns=[] if has_routes else ["next_hop"])
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the result file, in the lowest version that holds it."""
+        """Give the result as plain values.
+
+        Returns
+        -------
+        dict
+            The content of the result file, in the lowest version that holds it.
+        """
         limit, changes = self.bottleneck, self.changes
         provenance = {
             "time_unit": self.time_unit,

@@ -25,6 +25,13 @@ class Slot:
     routes: Mapping[str, str] | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the slot as plain values.
+
+        Returns
+        -------
+        dict
+            The slot as it stands in a result file.
+        """
         content: dict[str, Any] = {"duration": self.duration, "active": dict(self.active)}
         if self.routes is not None:
             content["routes"] = dict(self.routes)

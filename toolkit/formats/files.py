@@ -139,13 +139,42 @@ def read(
 
 
 def read_result(path: FilePath) -> Result:
-    """Read a result file. `verify` checks it against its instance."""
+    """Read a result file. `verify` checks it against its instance.
+
+    Parameters
+    ----------
+    path
+        A file from `write` or `wsnlife solve -o`, of any format version so far.
+
+    Returns
+    -------
+    Result
+        As the file has it: its schedule and its bound are not verified.
+
+    Raises
+    ------
+    InputError
+        If the file is unreadable or is not a result file.
+    """
     with naming(path):
         return result_from_dict(Document.open(path).content)
 
 
 def write(instance_or_result: Instance | Result, path: FilePath) -> None:
-    """Write an instance or a result as JSON. A failure leaves any earlier file as it was."""
+    """Write an instance or a result as JSON. A failure leaves any earlier file as it was.
+
+    Parameters
+    ----------
+    instance_or_result
+        What to write. `read` or `read_result` reads it back.
+    path
+        The file, which is replaced if it exists.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or the object is neither an instance nor a result.
+    """
     write_atomically(path, file_text(instance_or_result))
 
 

@@ -59,7 +59,13 @@ class Advice:
         return self.today.lifetime
 
     def to_dict(self) -> dict[str, Any]:
-        """What `wsnlife advise --json` prints."""
+        """Give the advice as plain values.
+
+        Returns
+        -------
+        dict
+            What `wsnlife advise --json` prints.
+        """
         today, limit = self.today, self.today.bottleneck
         return {
             "instance": today.instance,

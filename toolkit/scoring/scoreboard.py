@@ -43,6 +43,13 @@ class ComparisonRow:
     result: Result | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """Give the row as plain values.
+
+        Returns
+        -------
+        dict
+            Its fields, with the result's `parameters` and `statistics` in place of `result`.
+        """
         content = {it.name: getattr(self, it.name) for it in fields(self) if it.name != "result"}
         content["parameters"] = self.result and dict(self.result.parameters)
         content["statistics"] = self.result and dict(self.result.statistics)
@@ -87,7 +94,13 @@ class Comparison:
         return comparison_html(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `wsnlife compare --json` prints."""
+        """Give the comparison as plain values.
+
+        Returns
+        -------
+        dict
+            What `wsnlife compare --json` prints.
+        """
         return {
             "format": COMPARISON_FORMAT,
             "version": COMPARISON_VERSION,
