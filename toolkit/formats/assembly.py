@@ -20,6 +20,7 @@ def assembled(
     document: Document, format: str | None, request: Request, conditions: Mapping[str, Any]
 ) -> Instance:
     free_ranges = _free_ranges(request)
+    document.check_site_count(request.sheet)
     plain = request
     if document.format in ("wsnlife", "neo"):
         # These have their own targets and levels, which only a shape replaces.

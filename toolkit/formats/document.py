@@ -11,6 +11,7 @@ from wsnlife.core.errors import InputError
 from wsnlife.formats import signatures
 from wsnlife.formats.maps.layers import Layer, has_points, table_of
 from wsnlife.formats.native.json_text import is_json, parse_json
+from wsnlife.formats.site_count import check_geojson_size, check_workbook_size
 from wsnlife.formats.source import FilePath, decode, read_bytes
 from wsnlife.formats.tables.cells import Table, split_table
 from wsnlife.formats.tables.columns import find_header, plain_name
@@ -31,6 +32,13 @@ class Document:
     @classmethod
     def open(cls, path: FilePath, encoding: str | None = None) -> "Document":
         return cls(read_bytes(path), encoding, path)
+
+    def check_site_count(self, sheet: str | None = None) -> None:
+        """Call this first where the file is to give sensors or targets."""
+        if self._binary == "workbook":
+            check_workbook_size(self._data, sheet)
+        elif self.is_json:
+            check_geojson_size(self._text)
 
     @property
     def text(self) -> str:

@@ -137,6 +137,7 @@ def _positions(document: Document, request: Request) -> tuple[Instance, Survey]:
             raise InputError(f"targets must be a file, a rule or a polygon, not {source!r}")
         with naming(source):
             other = Document.open(source, request.encoding)
+            other.check_site_count()
             targets = survey_in(other, layout, "target", None, survey)
         survey = positions.with_targets(survey, targets)
     layout.check_all_found()

@@ -44,7 +44,9 @@ def read_candidates(
 ) -> list[tuple[str | None, float, float, float | None]]:
     """The id, if the file has ids, and the x, y and z of each site."""
     with naming(path):
-        survey = survey_in(Document.open(path), Layout(None), "sensor")
+        document = Document.open(path)
+        document.check_site_count()
+        survey = survey_in(document, Layout(None), "sensor")
         if survey.geographic != geographic:
             needed = "latitude and longitude" if geographic else "x and y"
             raise InputError(f"the candidates need {needed}, as the sensors have")

@@ -12,7 +12,7 @@ from wsnlife.formats.tables.degrees import degrees, is_on_globe
 from wsnlife.formats.tables.position_columns import Contents
 from wsnlife.notices import warn
 
-_KINDS = {
+KINDS = {
     **dict.fromkeys(("sensor", "sensors", "sensornode", "s", "node", "mote"), "sensor"),
     **dict.fromkeys(("target", "targets", "t", "point", "poi"), "target"),
     **dict.fromkeys(("base", "basestation", "bs", "sink", "gateway"), "base"),
@@ -30,7 +30,7 @@ class Site(NamedTuple):
 
 
 def kind_called(word: str) -> str | None:
-    return _KINDS.get(plain_name(word))
+    return KINDS.get(plain_name(word))
 
 
 def sites_by_kind(contents: Contents, usual_kind: str, unit: str | None) -> dict[str, list[Site]]:
