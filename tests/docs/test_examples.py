@@ -11,7 +11,7 @@ import pytest
 from support.pages import PAGES, ROOT, blocks
 from wsnlife.cli import main
 
-SHOWN_ONLY = {"csv", "json", "text", "toml"}
+SHOWN_ONLY = {"csv", "json", "math", "text", "toml"}
 RUNNABLE = [page for page in PAGES if any(not block.why_not_run for block in blocks(page))]
 NOT_RUN = [block for page in PAGES for block in blocks(page) if block.why_not_run]
 # Which optimal schedule comes out may change, so only these lines of a sample must be printed.
