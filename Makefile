@@ -9,7 +9,7 @@ SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -
 KERNEL_SOURCES := $(filter covers/% heuristics/% colgen/%,$(SOURCES))
 PROOF_TESTS := tests/soundness tests/models tests/colgen tests/core/test_bounds.py tests/toolkit/test_finalising.py
 
-.PHONY: demo test soak coverage lint format types package install clean always
+.PHONY: demo test soak coverage lint format types docs notebook package install clean always
 .DELETE_ON_ERROR:
 
 demo: install
@@ -36,9 +36,20 @@ format: install
 	$(BIN)/ruff check --select I --fix .
 	$(BIN)/ruff format .
 
-types: install
+types: install $(VENV)/docs-installed
 	$(BIN)/mypy --strict -p wsnlife
-	$(BIN)/mypy --strict benchmarks/*.py
+	$(BIN)/mypy --strict benchmarks/*.py docs/conf.py
+
+# Runs the notebook too. A warning, such as a broken link, fails the build.
+docs: install $(VENV)/docs-installed $(VENV)/compiled
+	rm -rf build/site build/sphinx
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/sphinx docs build/site
+	@echo The site is in build/site/index.html
+
+# Renews the outputs that are stored in the notebook.
+notebook: install $(VENV)/docs-installed $(VENV)/compiled
+	$(BIN)/python -c 'import sys, nbclient, nbformat; path = sys.argv[1]; nbformat.write(nbclient.execute(nbformat.read(path, 4), record_timing=False), path)' \
+		docs/my-heuristic.ipynb
 
 package: install
 	rm -rf dist
@@ -61,6 +72,11 @@ $(VENV)/sources: always | $(BIN)/pip
 build/installed: pyproject.toml $(VENV)/sources
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' --config-settings editable_mode=strict
 	@touch $@
+
+# Only the extra is installed: installing the package again would drop its compiled kernels.
+$(VENV)/docs-installed: pyproject.toml | build/installed
+	$(BIN)/python -c 'import sys, tomllib; print(*tomllib.load(sys.stdin.buffer)["project"]["optional-dependencies"]["docs"], sep="\n")' < $< > $@
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement $@
 
 # Numba notices a change in a kernel's own file, but not in a file that the kernel calls into.
 $(VENV)/cache-cleared: $(KERNEL_SOURCES) build/installed
