@@ -9,8 +9,7 @@ from contextlib import contextmanager
 
 from wsnlife.core import limits
 from wsnlife.core.errors import InputError
-from wsnlife.notices import one_line, warnings_about
-from wsnlife.notices import warn as warn
+from wsnlife.notices import one_line, warn, warnings_about
 
 FilePath = str | os.PathLike[str]
 
