@@ -73,7 +73,7 @@ def greedy_schedule(
     covers, durations = [], []
     while not deadline.expired:
         allowed = np.flatnonzero(energy.usable).tolist()
-        if not _wake_all(selection, allowed):
+        if not wake_all(selection, allowed):
             break
         within_means = set(allowed)
         for sensor in sorted(selection.chosen, key=lambda at: energy.left[at]):
@@ -87,7 +87,7 @@ def greedy_schedule(
     return payable(problem, covers, durations, round_length)
 
 
-def _wake_all(selection: Selection, allowed: list[int]) -> bool:
+def wake_all(selection: Selection, allowed: list[int]) -> bool:
     """Select the widest level of every sensor in some connected part that makes a cover."""
     by_width = sorted(allowed, key=lambda option: len(selection.targets[option]))
     widest = {selection.sensor[option]: option for option in by_width}

@@ -10,7 +10,13 @@ import numpy as np
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.deadline import Deadline, Portion
 from wsnlife.core.result import relative_gap
-from wsnlife.covers.greedy_schedule import NO_SCHEDULE, FlatSchedule, greedy_schedule, payable
+from wsnlife.covers.greedy_schedule import (
+    NO_SCHEDULE,
+    FlatSchedule,
+    first_rounds,
+    greedy_schedule,
+    payable,
+)
 from wsnlife.covers.min_target import Bound
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.reduction import with_unit_batteries
@@ -139,4 +145,8 @@ def _runnable(task: Task, problem: Problem, given: FlatSchedule) -> FlatSchedule
                 selection.lighten(sensor)
             covers.append(indices(sorted(selection.chosen.values())))
             durations.append(duration)
+        elif not tidies and task.rounds and duration > task.round_length / 2:
+            break  # To close the gap would bring together rounds that the program kept apart.
+    if task.rounds and not tidies:
+        return first_rounds(problem, covers, durations, task.round_length)
     return payable(problem, covers, durations, task.whole_round, merges=tidies)

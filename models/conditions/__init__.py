@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from wsnlife.core.instance import Instance
-from wsnlife.models.conditions import partial, radio, sleep
+from wsnlife.models.conditions import consecutive, partial, radio, sleep
 from wsnlife.models.cover_block import CoverBlock
 from wsnlife.models.horizon import Horizon
 
@@ -22,6 +22,8 @@ class Rows(NamedTuple):
 
 ROWS = {
     "demand": Rows(),  # A coefficient of the covering rows.
+    "max_awake": Rows(of_program=consecutive.add_rows),
+    "max_watch": Rows(of_program=consecutive.add_rows),
     "partial": Rows(of_cover=partial.add_rows),
     "radio": Rows(of_cover=radio.add_rows),
     "sleep": Rows(of_program=sleep.add_rows),

@@ -13,6 +13,7 @@ from support.brute_force import optimum
 from support.examples import CARDEI, KHAN
 from support.strategies import tiny_instance
 from wsnlife import Instance, VerificationError
+from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.flatten import flatten
 from wsnlife.models.certificate import all_covers, enumeration, round_totals, rounds
@@ -71,10 +72,13 @@ def test_without_time_it_says_which_bound_it_did_confirm():
     assert verify_bound(CARDEI.instance, replace(result, upper_bound=8.0), time_limit=0) == 8
 
 
-def test_a_condition_that_it_does_not_know_refutes_nothing():
+def test_a_condition_that_it_does_not_know_refutes_nothing(monkeypatch):
     result = replace(wsnlife.solve(CARDEI.instance, "packing-lp", rounds=True), upper_bound=5.0)
+    instance = replace(CARDEI.instance)
+    vars(instance)["conditions"] = frozenset({"unheard of"})
+    monkeypatch.setitem(CONDITIONS, "unheard of", CONDITIONS["demand"])
     with pytest.raises(VerificationError, match="neither confirmed nor refuted: the check knows"):
-        verify_bound(CARDEI.instance.with_conditions(max_awake=1), result)
+        verify_bound(instance, result)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -6,8 +6,8 @@ import pyomo.core as pyo
 import pytest
 
 import wsnlife
-from tests.support.spanning import optimum_with_sleep, with_sleep
-from tests.support.strategies import tiny_instance
+from support.spanning import optimum_with_sleep, with_sleep
+from support.strategies import tiny_instance
 from wsnlife import Instance, VerificationError
 
 each_time_model = pytest.mark.parametrize("length", [None, 0.5], ids=["continuous", "rounds"])

@@ -11,8 +11,8 @@ from itertools import combinations
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
-from tests.support.brute_force import _least_draws, _power, _watched, all_covers
-from tests.support.strategies import tiny_instance
+from support.brute_force import _least_draws, _power, _watched, all_covers
+from support.strategies import tiny_instance
 
 
 def with_sleep(instance, seed):

@@ -20,6 +20,7 @@ _DEMAND = frozenset({"demand"})
 _COUNTING = _ALL - _RADIO
 _SLEEP = _ALL | {"sleep"}
 """`solve` brings sleep power down to solves without it, for any exact method."""
+_IN_ORDER = _SLEEP | {"max_awake", "max_watch"}
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,8 @@ class Method:
 
 
 _ROWS = (
-    Method("colgen", "colgen.method", "Column generation, with a proof", _SLEEP, exact=True),
-    Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _SLEEP, exact=True),
+    Method("colgen", "colgen.method", "Column generation, with a proof", _IN_ORDER, exact=True),
+    Method("ip", "models.ip", "The AR-SC integer program in Pyomo", _IN_ORDER, exact=True),
     Method("ip-pulp", "models.ip_pulp", "The same program in PuLP", _SLEEP, exact=True),
     Method("packing-lp", "models.packing_lp", "The packing LP over all covers", _SLEEP, exact=True),
     Method("lp-rounding", "heuristics.lp_rounding", "Relax, then round", _DEMAND),

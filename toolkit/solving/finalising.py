@@ -14,6 +14,7 @@ from wsnlife.core.provenance import stamp
 from wsnlife.core.result import OPTIMAL_GAP, Bottleneck, Result, Status, StopReason, relative_gap
 from wsnlife.core.schedule import Schedule, Slot
 from wsnlife.core.verifier import verify_result
+from wsnlife.covers.consecutive import ORDERED
 from wsnlife.covers.dominance import affordable_options
 from wsnlife.covers.routing import routing_trees
 from wsnlife.covers.sleep import with_sleep_paid
@@ -104,8 +105,8 @@ def _tidy(figure: float) -> float:
 
 
 def _schedule(task: Task, outcome: Outcome) -> Schedule:
-    """The covers by name, with each run of equal ones as one slot."""
-    problem = task.problem
+    """The covers by name, with each run of equal ones as one slot unless the order matters."""
+    problem, merges = task.problem, not task.instance.conditions & ORDERED
     names = np.array([*(sensor.id for sensor in task.instance.sensors), BASE], dtype=object)
     name_of_option = names[problem.sensor]
     slots: list[Slot] = []
@@ -117,7 +118,7 @@ def _schedule(task: Task, outcome: Outcome) -> Schedule:
         )
         if len(active) < len(cover):
             raise VerificationError(f"slot {len(slots) + 1}: a sensor is at two levels at once")
-        if slots and active == slots[-1].active:
+        if merges and slots and active == slots[-1].active:
             slots[-1] = Slot(slots[-1].duration + float(duration), active)
             continue
         slots.append(Slot(float(duration), active))

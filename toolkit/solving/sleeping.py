@@ -142,6 +142,7 @@ class _FixedPoint:
         )
         is_impossible = inner.min_target.value == 0 or obstacle_to(inner)
         found = NO_COVER if is_impossible else self.run(inner)
+        task.deadline.reserve = max(task.deadline.reserve, clock.reserve)
         was_stopped = found.cut_short and clock.expired
         self.was_slow |= was_stopped and not clock.is_ended
         self._take_schedule(problem, found, guess)

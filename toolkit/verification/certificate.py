@@ -16,12 +16,14 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import OPTIMAL_GAP, Result
+from wsnlife.covers.consecutive import ORDERED, in_order
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.min_target import min_target_bound
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.sleep import with_sleep_paid
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run
+from wsnlife.models.certificate.ordered_rounds import bounds_in_order
 from wsnlife.models.certificate.rounds import ReachableError, bounds_on_rounds
 from wsnlife.models.shortcuts import REFUTATION
 
@@ -120,6 +122,9 @@ def _check_rounds(
         simple = round(min_target_bound(problem, round_length).value / round_length)
         confirmed = min(confirmed, simple)
     bounds = bounds_on_rounds(problem, round_length, prices, claimed + 1, deadline)
+    if instance.conditions & ORDERED:
+        ordered, _ = in_order(instance, problem, round_length)
+        bounds = bounds_in_order(ordered, bounds, claimed + 1, deadline)
     try:
         while confirmed > claimed and (bound := next(bounds, None)) is not None:
             confirmed = min(confirmed, bound)
