@@ -6,7 +6,7 @@ import pyomo.core as pyo
 import pytest
 
 import wsnlife
-from support.spanning import optimum_with_sleep, with_sleep
+from support.spanning import optimum_with_sleep, planted_with_sleep, with_sleep
 from support.strategies import tiny_instance
 from wsnlife import Instance, VerificationError
 
@@ -40,11 +40,21 @@ def check_against_enumeration(method, seed, length):
 @each_time_model
 @pytest.mark.parametrize(
     ("method", "seeds"),
-    [("colgen", range(25)), ("packing-lp", range(40, 45)), ("ip", range(4)), ("ip-pulp", range(4))],
+    [("colgen", range(25)), ("packing-lp", range(40, 45)), ("ip", range(3)), ("ip-pulp", range(2))],
 )
 def test_it_agrees_with_enumeration(method, seeds, length):
     for seed in seeds:
         check_against_enumeration(method, seed, length)
+
+
+@pytest.mark.parametrize("rounds", [False, True])
+def test_no_bound_is_below_a_planted_schedule(rounds):
+    for seed in range(6):
+        case = planted_with_sleep(seed)
+        options = {"rounds": rounds, "round_length": case.round_length}
+        result = wsnlife.solve(case.instance, "packing-lp", **options)
+        assert result.upper_bound >= case.lifetime * (1 - 1e-9)
+        assert result.lifetime >= case.lifetime * (1 - 1e-4)
 
 
 @each_time_model

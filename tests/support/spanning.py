@@ -3,6 +3,7 @@
 It shares no code with the product.
 """
 
+import math
 import random
 from dataclasses import replace
 from functools import cache
@@ -12,13 +13,14 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
 from support.brute_force import _least_draws, _power, _watched, all_covers
+from support.planted import planted
 from support.strategies import tiny_instance
 
 
 def with_sleep(instance, seed):
     """Sleep powers from slight to nearly a level's, shared or each sensor's own."""
     rng = random.Random(f"sleep {seed}")
-    relay = (instance.radio and instance.radio.relay_power) or 9
+    relay = (instance.radio and instance.radio.relay_power) or math.inf
     least = [min(relay, *(level.power for level in s.levels)) for s in instance.sensors]
     shares = (0.01, 0.2, 0.5, 0.5, 0.8, 0.96)
     instance = instance.with_conditions(sleep_power=rng.choice(shares) * min(least))
@@ -28,6 +30,16 @@ def with_sleep(instance, seed):
         sensors = [replace(s, sleep_power=p) for s, p in zip(instance.sensors, own, strict=True)]
         instance = replace(instance, sensors=tuple(sensors))
     return instance
+
+
+def planted_with_sleep(seed):
+    """A planted case whose batteries also hold exactly what its schedule draws asleep."""
+    case = planted(seed)
+    instance, sensors = with_sleep(case.instance, seed), []
+    for sensor, power in zip(instance.sensors, instance.sleep_powers, strict=True):
+        asleep = math.fsum(slot.duration for slot in case.schedule if sensor.id not in slot.active)
+        sensors.append(replace(sensor, battery=sensor.battery + power * asleep))
+    return case._replace(instance=replace(instance, sensors=tuple(sensors)))
 
 
 def optimum_with_sleep(instance, round_length=None):

@@ -30,7 +30,7 @@ _CLOSED = OPTIMAL_GAP / 10
 _DUST = 1e-9
 # So many solves end at the first sign of a wrong guess, which as a rule comes early and cheaply.
 _HASTY_SOLVES = 3
-# After so many, every other guess halves the interval.
+# After so many, a solve that does not halve the interval is followed by one that does.
 _NEWTON_SOLVES = 8
 _MOST_SOLVES = 200
 # A solve that takes this share of the time is given up once, for a guess nearer its schedule.
@@ -54,18 +54,17 @@ class _FixedPoint:
         """What stands in for the bound where a method proves none, as when held to a pool."""
         self.iterations: list[Iteration] = []
         self.solves = 0
-        self.was_slow = False
+        self.was_slow = self.was_too_low = False
 
     def outcome(self) -> Outcome:
         task, last = self.task, NO_COVER
         guess = self._first_guess()
         while self.solves == 0 or (self._is_open and not task.deadline.expired):
-            before = self.best.lifetime, self.bound, self.within_reach
+            width = self._width
             last, estimate, was_stopped = self._solve_at(guess)
-            has_gained = (self.best.lifetime, self.bound, self.within_reach) != before
-            if not (has_gained or was_stopped) or self.solves == _MOST_SOLVES:
+            if not (self._width < width or was_stopped) or self.solves == _MOST_SOLVES:
                 break
-            guess = self._next_guess(estimate)
+            guess = self._next_guess(estimate, width)
         is_alive = task.problem.battery > self.sleep * self.bound
         prices = self.prices * is_alive
         proves_bounds = math.isfinite(last.upper_bound) and not task.deadline.expired
@@ -87,11 +86,13 @@ class _FixedPoint:
         return {k: v for k, v in last.statistics.items() if not k.startswith("program_")}
 
     @property
+    def _width(self) -> float:
+        return min(self.bound, self.within_reach) - self.best.lifetime
+
+    @property
     def _is_open(self) -> bool:
-        highest = min(self.bound, self.within_reach)
-        gap = relative_gap(self.best.lifetime, highest)
-        is_a_round_short = highest - self.best.lifetime > self.step / 2
-        return is_a_round_short and gap > max(self.task.gap, 0.0 if self.step else _CLOSED)
+        gap = relative_gap(self.best.lifetime, self.best.lifetime + self._width)
+        return self._width > self.step / 2 and gap > max(self.task.gap, 0 if self.step else _CLOSED)
 
     def _first_guess(self) -> float:
         """Bring the bound down to the min-target bound with sleep."""
@@ -108,16 +109,17 @@ class _FixedPoint:
             guess = math.ceil(round((allowed + self.bound) / self.step) / 2) * self.step
         return self.bound
 
-    def _next_guess(self, estimate: float) -> float:
+    def _next_guess(self, estimate: float, width_before: float) -> float:
+        """Newton's estimate, or the middle where guesses swing from one end to the other."""
         lifetime, highest = self.best.lifetime, min(self.bound, self.within_reach)
-        is_due = self.was_slow or (self.solves > _NEWTON_SOLVES and self.solves % 2 == 0)
-        if is_due or estimate + self.step <= lifetime * (1 + _CLOSED / 2):
-            estimate = min((lifetime + highest) / 2, max(estimate, lifetime) * 1.5 or math.inf)
-        if not self.step:
-            return min(estimate, highest)
-        # To rule out a round more than the estimate is quick, and settles the bound.
-        rounds = max(math.floor(estimate / self.step), round(lifetime / self.step)) + 1
-        return min(rounds * self.step, highest)
+        may_swing = self.was_too_low or self.solves > _NEWTON_SOLVES
+        is_too_low = estimate + self.step <= lifetime * (1 + _CLOSED / 2)
+        if self.was_slow or is_too_low or (may_swing and self._width > width_before / 2):
+            estimate = (lifetime + highest) / 2
+        if self.step:
+            rounds = max(math.floor(estimate / self.step), round(lifetime / self.step) + 1)
+            estimate = rounds * self.step
+        return min(estimate, highest)
 
     def _paid_for(self, guess: float) -> Problem:
         whole = self.task.problem
@@ -145,6 +147,7 @@ class _FixedPoint:
         task.deadline.reserve = max(task.deadline.reserve, clock.reserve)
         was_stopped = found.cut_short and clock.expired
         self.was_slow |= was_stopped and not clock.is_ended
+        self.was_too_low |= bool(self.step) and found.lifetime > guess - self.step / 2
         self._take_schedule(problem, found, guess)
         if found.upper_bound < found.lifetime * (1 - _CLOSED):  # The solver's error.
             found = replace(found, upper_bound=math.inf, prices=None)

@@ -300,6 +300,13 @@ def test_a_new_condition_is_a_new_run_that_a_heuristic_refuses(solved, tmp_path,
     assert results.instance(results.rows[-1]) == pair.with_conditions(**{condition: 1})
 
 
+def test_sleep_and_a_limit_on_waking_can_be_swept(solved, tmp_path):
+    pair = wsnlife.Instance.from_coverage([[1], [1]], batteries=[20, 3])
+    grid = {"sleep_power": [0, 0.25], "max_awake": [1, 2]}
+    results = bench(pair, tmp_path, methods=["colgen"], rounds=True, grid=grid)
+    assert [row.optimum for row in results.rows] == [7, 11, 5, 6]
+
+
 def test_a_reserve_can_be_swept_and_a_limit_on_waking_needs_rounds(solved, tmp_path):
     results = bench(CARDEI.path, tmp_path, methods=["hef"], grid={"reserve": [0, 0.5]})
     assert [row.optimum for row in results.rows] == pytest.approx([6.5, 3.25])
