@@ -72,6 +72,8 @@ def warm_up() -> float:
         wsnlife.generate(preset, seed=0, sensors=60, targets=15)
         for preset in ("cardei-p6", "connected-free", "partial-90", "dense-100")
     ]
+    # These two reach the searches for tight networks, and the method for a large master.
+    small += [wsnlife.generate("queen", size=6), wsnlife.generate("ten-400")]
     runs = [timed_solve(instance, rounds, 0.5) for instance in small for rounds in (False, True)]
     return sum(run.compile_seconds for run in runs)
 

@@ -1,83 +1,166 @@
-"""What the stages share: the problem, the best schedule, the best bound and the master."""
+"""What the stages share: the problem, the incumbent, the best bound and the master."""
 
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.colgen.basic import basic_durations
-from wsnlife.colgen.master import Master
-from wsnlife.core.arrays import Floats
+from wsnlife.colgen.master.basic_solution import basic_durations
+from wsnlife.colgen.master.master import Master
+from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.result import relative_gap
 from wsnlife.covers.builders.partial_cover import PartialCover, new_partial_cover
-from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.cover_list import IMPROVING, Covers
 from wsnlife.covers.min_target import min_target_bound
-from wsnlife.covers.problem import Problem
+from wsnlife.covers.problem import Problem, with_targets
 
-IMPROVING = 1 - 1e-9
-"""A cover that costs less than this under the master's prices can lengthen the schedule."""
+WORK_PER_CALL = 20_000.0
+"""How much work a kernel call may do before the deadline is looked at."""
 
 # About the seconds that each (slot, sensor) entry of a schedule takes to be named and verified.
-_FINISHING = 1e-6
+_FINISHING, _FINISHING_WITH_RADIO = 1e-6, 3e-6
 _EMPTY = 1 - 1e-7
+# A large master has stalled after so many solves that each close less than this share of the gap.
+_SLOW_STEPS, _SLOW_GAIN = 3, 0.003
+# A large master is solved only as exactly as the gap calls for, between these.
+_COARSEST, _FINEST = 1e-3, 1e-9
+
+
+@dataclass
+class Budget:
+    """What a solve and its subproblems spend together."""
+
+    deadline: Deadline
+    work: float = 0.0
+    """Roughly in microseconds, but worked out from counts, so that a solve can be repeated."""
+
+    def reserve_for(self, problem: Problem, covers: Covers) -> None:
+        """Keep back the time to verify a schedule of these covers."""
+        per_entry = _FINISHING_WITH_RADIO if problem.has_radio else _FINISHING
+        seconds = per_entry * len(covers.members) + 0.2 * _FINISHING * len(problem.links)
+        self.deadline.reserve = max(self.deadline.reserve, seconds)
+
+
+class Incumbent(NamedTuple):
+    """The best schedule so far."""
+
+    covers: Covers = Covers.of()
+    durations: Floats = np.zeros(0)
+    lifetime: float = 0.0
 
 
 class Search:
     """The state of one solve in continuous time. Every battery is 1, so a load is a share.
 
-    Only `offer_bound` lowers the bound, and only stages that prove a bound call it. No oracle
-    does, so no oracle can cause a false "optimal".
+    Stages read it through properties and change it through the `offer_` methods. Only
+    `offer_bound` lowers the bound, and no oracle calls it, so none can cause a false "optimal".
     """
 
-    def __init__(self, problem: Problem, seed: int, deadline: Deadline) -> None:
-        self.problem = problem
-        self.tightened = problem
-        """The same, with the separators found so far as further targets."""
-        self.deadline = deadline
+    def __init__(
+        self, problem: Problem, conditions: frozenset[str], seed: int, budget: Budget
+    ) -> None:
+        self.problem, self.conditions, self.budget = problem, conditions, budget
+        self.deadline = budget.deadline
         self.random = np.random.default_rng(seed)
         self.partial = new_partial_cover(problem, seed)
-        self.covers = Covers.of()
-        self.durations: Floats = np.zeros(0)
-        self.lifetime = 0.0
-        self.bound, self.prices = min_target_bound(problem)
-        self.shares: Floats = np.zeros(len(problem.demand))
-        """By target: its part in the cost of a cover under `prices`, where that is known."""
-        self.oracles_failed = False
-        """Whether the last attempt to price a cover, short of exact pricing, found none."""
+        """Room for the builders, which any stage may overwrite."""
+        self._incumbent = Incumbent()
+        self._bound, self._prices = min_target_bound(problem)
+        self._target_prices: Floats = np.zeros(len(problem.demand))
+        self._guide: Floats | None = None
+        self._tightened = problem
+        self._stalls, self._has_failed = 0, False
+        self._is_exhausted = False
+        self._coarsest = _COARSEST
+
+    def subproblem(self, problem: Problem) -> "Search":
+        conditions = self.conditions - (set() if problem.has_radio else {"radio"})
+        return Search(problem, conditions, self.new_seed(), self.budget)
+
+    def new_seed(self) -> int:
+        return int(self.random.integers(2**32))
+
+    def charge(self, work: float) -> None:
+        self.budget.work += work
+
+    @property
+    def incumbent(self) -> Incumbent:
+        return self._incumbent
+
+    @property
+    def lifetime(self) -> float:
+        return self._incumbent.lifetime
+
+    @property
+    def bound(self) -> float:
+        return self._bound
 
     @property
     def gap(self) -> float:
-        return relative_gap(self.lifetime, self.bound)
+        return relative_gap(self.lifetime, self._bound)
+
+    @property
+    def shortfall(self) -> float:
+        return self._bound - self.lifetime
+
+    @property
+    def prices(self) -> Floats:
+        """By sensor: those that prove the bound."""
+        return self._prices
+
+    @property
+    def target_prices(self) -> Floats:
+        """Each target's part in the cost of a cover under `prices`, where that is known."""
+        return self._target_prices
+
+    @property
+    def guide(self) -> Floats:
+        """The best guess at the optimal prices. The bound's mislead where it cannot be reached."""
+        return self._prices if self._guide is None else self._guide
+
+    @property
+    def tightened(self) -> Problem:
+        """The problem with the separators found so far as further targets."""
+        return self._tightened
+
+    @property
+    def is_stalled(self) -> bool:
+        """Whether heuristic pricing finds nothing, or next to nothing."""
+        return self._has_failed or self._stalls >= _SLOW_STEPS * (1 if self.master.is_large else 10)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether exact pricing has nothing to add, so that any gap left is numerical."""
+        return self._is_exhausted
 
     @cached_property
     def master(self) -> Master:
         """Made on first use, when the bound that scales it is no longer the crudest."""
-        return Master(self.problem, self.bound)
+        return Master(self.problem, self._bound)
 
     @cached_property
     def second_partial_cover(self) -> PartialCover:
         """For a second thread."""
-        return new_partial_cover(self.problem, int(self.random.integers(2**32)))
+        return new_partial_cover(self.problem, self.new_seed())
 
-    def offer_bound(self, prices: Floats) -> bool:
+    def offer_bound(self, prices: Floats, target_prices: Floats | None = None) -> None:
         """Take prices under which every cover is proven to cost at least 1, unless they are worse.
 
         No schedule outlasts their sum, since each unit of time spends at least 1 of it.
         """
         bound = float(prices.sum())
-        if bound > self.bound * (1 + 1e-12):
-            return False
-        self.bound, self.prices = bound, prices
-        return True
+        if self.lifetime * (1 - 1e-9) <= bound <= self._bound * (1 + 1e-12):
+            self._bound, self._prices = bound, prices
+            if target_prices is not None:
+                self._target_prices = target_prices
 
-    def add_covers(self, covers: Covers) -> int:
-        """Give covers to the master, solve it if any are new, and return how many are."""
-        added = self.master.add(covers)
-        if added:
-            self.solve_master()
-        return added
+    def offer_guide(self, prices: Floats) -> None:
+        self._guide = prices * (self._bound / (prices.sum() or 1.0))
+
+    def offer_separators(self, separators: list[Indices]) -> None:
+        self._tightened = with_targets(self._tightened, separators, [1] * len(separators))
 
     def offer_schedule(self, covers: Covers, durations: Floats) -> None:
         """Shorten each cover by its most overdrawn sensor, and take the result if it is longer."""
@@ -88,27 +171,48 @@ class Search:
         loads = covers.loads(self.problem, durations)[self.problem.sensor[covers.members]]
         durations = durations / np.maximum(np.maximum.reduceat(loads, covers.starts[:-1]), 1.0)
         if durations.sum() >= self.lifetime * (1 - 1e-12):
-            self.covers, self.durations, self.lifetime = covers, durations, float(durations.sum())
-            # With a radio, each cover is also routed and checked on a graph of all the links.
-            entries = len(covers.members) * (12 if self.problem.has_radio else 1)
-            finishing = _FINISHING * (entries + len(self.problem.links))
-            self.deadline.reserve = max(self.deadline.reserve, finishing)
+            self._incumbent = Incumbent(covers, durations, float(durations.sum()))
+            self.budget.reserve_for(self.problem, covers)
+
+    def offer_covers(self, covers: Covers) -> int:
+        """Give covers to the master, solve it if any are new, and return how many are."""
+        added = self.master.add(covers)
+        if added:
+            self.solve_master()
+        return added
+
+    def report_pricing_failure(self, is_exact: bool = False) -> None:
+        self._has_failed = True
+        self._is_exhausted |= is_exact
+
+    def solve_master(self) -> None:
+        master, before = self.master, self.lifetime
+        if len(master.covers) == 0:
+            return
+        # The bound's prices are on the sensors that are the most likely to run out.
+        master.constrain(self._prices > 1e-6 * self._prices.max())
+        tolerance = max(min(self.gap / 50, self._coarsest), _FINEST)
+        self.charge(master.solve(self.deadline, tolerance))
+        self.offer_schedule(master.covers, master.durations)
+        gain = self.lifetime - before
+        self._stalls = 0 if gain > _SLOW_GAIN * (self._bound - before) else self._stalls + 1
+        self._has_failed &= gain <= 0
+
+    def refine_master(self) -> bool:
+        """Solve a large master more exactly, and return whether that was still possible."""
+        master = self.master
+        if master.tolerance <= _FINEST:
+            return False
+        self._coarsest = master.tolerance / 100
+        self.solve_master()
+        return True
 
     def make_basic(self) -> None:
         """Cut the schedule down, if it has more covers than empty batteries."""
-        loads = self.covers.loads(self.problem, self.durations)
-        if len(self.covers) > np.count_nonzero(loads > _EMPTY):
-            basic = basic_durations(self.problem, self.covers, self.durations, self.deadline)
-            self.offer_schedule(self.covers, basic)
-
-    def solve_master(self) -> None:
-        master = self.master
-        if len(master.covers) == 0:
-            return
-        # Every cover has a sensor with a price in the bound, so their rows keep the LP bounded.
-        master.constrain(self.prices > 0)
-        master.solve(self.deadline)
-        self.offer_schedule(master.covers, master.durations)
+        covers, durations, _ = self._incumbent
+        if len(covers) > np.count_nonzero(covers.loads(self.problem, durations) > _EMPTY):
+            basic = basic_durations(self.problem, covers, durations, self.deadline)
+            self.offer_schedule(covers, basic)
 
     def costs(self, prices: Floats) -> Floats:
         """By option."""
@@ -117,18 +221,3 @@ class Search:
     def improving(self, covers: Covers) -> Covers:
         """Those that can lengthen the master's schedule."""
         return covers.take(np.flatnonzero(covers.costs(self.costs(self.master.prices)) < IMPROVING))
-
-
-Columns = Mapping[str, int]
-
-
-class Stage(Protocol):
-    """One way to lengthen the schedule or to lower the bound."""
-
-    name: str
-
-    def turn(self) -> Iterator[Columns]:
-        """Work for as long as it pays, yielding after each step the covers that it added.
-
-        A stage decides by counts and never by the clock, so that a solve can be repeated.
-        """

@@ -10,6 +10,9 @@ Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Bits = NDArray[np.uint64]
 
+# From here, SciPy's counting sort repays its set-up.
+_MANY_ENTRIES = 20_000
+
 
 def indices(values: object) -> Indices:
     """`values` as a contiguous array of the one index type that kernels are compiled for."""
@@ -45,6 +48,12 @@ def keep_entries(starts: Indices, entries: Indices, kept: Flags) -> tuple[Indice
 
 def transpose(starts: Indices, entries: Indices, column_count: int) -> tuple[Indices, Indices]:
     """The same pairs listed by column, with each column's rows in order."""
+    if len(entries) > _MANY_ENTRIES:
+        from scipy.sparse import csr_array
+
+        marks, shape = np.ones(len(entries), dtype=np.bool_), (len(starts) - 1, column_count)
+        by_column = csr_array((marks, entries, starts), shape=shape).tocsc()
+        return indices(by_column.indptr), indices(by_column.indices)
     # NumPy sorts 16-bit keys by radix, in linear time.
     keys = entries.astype(np.uint16) if column_count <= 1 << 16 else entries
     order = np.argsort(keys, kind="stable")

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices, indices, row_starts, take_rows
 from wsnlife.covers.problem import Problem
+
+IMPROVING = 1 - 1e-9
+"""A cover that costs less than this under the master's prices can lengthen the schedule."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,13 @@ class Covers:
         starts = np.concatenate((self.starts, other.starts[1:] + self.starts[-1]))
         return Covers(starts, np.concatenate((self.members, other.members)))
 
+    def padded(self, width: int) -> tuple[Indices, Indices]:
+        """The reverse of `from_rows`, with rows at least this wide."""
+        sizes = self.sizes
+        rows = np.zeros((len(self), max(width, sizes.max(initial=0))), dtype=np.int32)
+        rows[np.arange(rows.shape[1]) < sizes[:, np.newaxis]] = self.members
+        return rows, sizes
+
     @property
     def sizes(self) -> Indices:
         return self.starts[1:] - self.starts[:-1]
@@ -47,12 +58,12 @@ class Covers:
     def take(self, chosen: np.ndarray) -> "Covers":
         return Covers(*take_rows(self.starts, self.members, chosen))
 
-    def in_whole(self, origin: np.ndarray) -> "Covers":
+    def in_original(self, origin: np.ndarray) -> "Covers":
         """Covers of a smaller problem, numbered as in the one that its options have `origin` in."""
         return Covers(self.starts, indices(origin[self.members]))
 
     def in_part(self, origin: np.ndarray) -> "Covers":
-        """The reverse of `in_whole`. The smaller problem must have all their options."""
+        """The reverse of `in_original`. The smaller problem must have all their options."""
         return Covers(self.starts, indices(np.searchsorted(origin, self.members)))
 
     def costs(self, option_costs: Floats) -> Floats:
@@ -72,6 +83,17 @@ class Covers:
         totals = np.bincount(indices(places), durations, len(self))
         kept = np.flatnonzero(totals > 0)
         return self.take(kept), np.asarray(totals[kept], dtype=np.float64)
+
+
+class Cheapest(NamedTuple):
+    """What a search for the cheapest cover found."""
+
+    covers: list[Indices]
+    """The covers met on the way, the cheapest last. They need not be minimal."""
+    lower_bound: float
+    """On the cost of every cover, and infinite if there is none."""
+    finished: bool
+    work: float
 
 
 def blank_rows(problem: Problem, count: int) -> tuple[Indices, Indices]:

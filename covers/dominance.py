@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Indices, indices
+from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.rounds import SLACK
@@ -35,6 +35,21 @@ def needed_targets(problem: Problem) -> Indices:
     if problem.required == len(problem.demand):
         _drop_implied_targets(problem, is_needed)
     return indices(np.flatnonzero(is_needed))
+
+
+def nested_sensors(problem: Problem) -> Flags:
+    """By sensor: whether each of its options watches all that the cheaper ones do."""
+    order = np.lexsort((problem.power, problem.sensor))
+    is_followed = problem.sensor[order[1:]] == problem.sensor[order[:-1]]
+    next_dearer = np.arange(len(order))
+    next_dearer[order[:-1][is_followed]] = order[1:][is_followed]
+    option, count = row_of_entries(problem.target_start).astype(np.int64), len(problem.demand)
+    is_kept = np.isin(
+        next_dearer[option] * count + problem.targets, option * count + problem.targets
+    )
+    nests = np.ones(len(problem.battery), dtype=np.bool_)
+    nests[problem.sensor[option[~is_kept]]] = False
+    return nests
 
 
 @kernel

@@ -27,8 +27,15 @@ def cheapest_watchers(problem: Problem) -> tuple[Indices, Indices, Floats]:
         return target, sensor, np.zeros(0)
     is_first = np.ones(len(target), dtype=np.bool_)
     is_first[1:] = (target[1:] != target[:-1]) | (sensor[1:] != sensor[:-1])
-    first = np.flatnonzero(is_first)
-    return target[first], sensor[first], np.minimum.reduceat(problem.power[problem.watchers], first)
+    first, later = np.flatnonzero(is_first), np.flatnonzero(~is_first)
+    power = problem.power[problem.watchers]
+    # Powers nearly always rise with the level, and then a sensor's first option is its cheapest.
+    is_rising = (power[later] >= power[later - 1]).all()
+    return (
+        target[first],
+        sensor[first],
+        power[first] if is_rising else np.minimum.reduceat(power, first),
+    )
 
 
 def watch_times(problem: Problem, round_length: float | None = None) -> Floats:
@@ -47,9 +54,9 @@ def min_target_bound(problem: Problem, round_length: float | None = None) -> Bou
     times = _watch_times(problem, pairs, round_length)
     weakest = np.argsort(times, kind="stable")
     spare = len(times) - problem.required
-    shares = np.cumsum(times[weakest])[spare:] / np.arange(1, problem.required + 1)
-    best = int(np.argmin(shares)) if spare else 0
-    value = float(shares[best])
+    limits = np.cumsum(times[weakest])[spare:] / np.arange(1, problem.required + 1)
+    best = int(np.argmin(limits)) if spare else 0
+    value = float(limits[best])
     if round_length is not None:
         value = float(np.floor(value)) * round_length
     is_counted = np.zeros(len(times), dtype=np.bool_)

@@ -57,6 +57,8 @@ def neighbours_of(problem: Problem, node: int) -> Indices:
 
 def keep_options(problem: Problem, kept: Flags) -> Problem:
     """The same sensors and targets with the kept options alone, renumbered in order."""
+    if kept.all():
+        return problem
     rows = np.flatnonzero(kept)
     target_start, targets = take_rows(problem.target_start, problem.targets, rows)
     watcher_start, watchers = transpose(target_start, targets, len(problem.demand))

@@ -7,8 +7,18 @@ import numpy as np
 from wsnlife.core.arrays import Flags, Indices, indices, row_starts
 from wsnlife.covers.dominance import needed_targets, useful_options
 from wsnlife.covers.min_target import cheapest_watchers
-from wsnlife.covers.problem import Problem, keep_options, keep_targets, without_radio
+from wsnlife.covers.problem import (
+    Problem,
+    keep_options,
+    keep_targets,
+    sensor_options,
+    watched_by,
+    without_radio,
+)
 from wsnlife.covers.reachability import radio_parts
+
+# With more coverage pairs, listing them again takes longer than dropping a few targets saves.
+_MANY_PAIRS = 2_000_000
 
 
 class Reduction(NamedTuple):
@@ -20,10 +30,30 @@ class Reduction(NamedTuple):
     targets: Indices
     """The original index of each target."""
 
+    def cover_for(self, original: Problem, cover: Indices) -> Indices | None:
+        """A cover of the original in these options, or None if a battery cannot pay for it."""
+        is_kept = np.isin(cover, self.origin)
+        found = np.searchsorted(self.origin, cover[is_kept]).tolist()
+        for given in cover[~is_kept].tolist():
+            # A level was kept that is as good as each affordable one, if that is of any use.
+            wanted = np.intersect1d(watched_by(original, given), self.targets)
+            stand_ins = [
+                option
+                for option in sensor_options(self.problem, original.sensor[given])
+                if self.problem.power[option] <= original.power[given]
+                and np.isin(wanted, watched_by(original, self.origin[option])).all()
+            ]
+            if not stand_ins and (len(wanted) or original.has_radio):
+                return None
+            found += stand_ins[:1]
+        return indices(sorted(found))
+
 
 def reduced(problem: Problem, round_length: float | None = None) -> Reduction:
     """Drop the targets that others imply, then the dominated, unaffordable and cut-off levels."""
     targets = needed_targets(problem)
+    if len(problem.targets) > _MANY_PAIRS and len(targets) > 0.9 * len(problem.demand):
+        targets = indices(np.arange(len(problem.demand)))
     if len(targets) < len(problem.demand):
         problem = keep_targets(problem, targets)
     useful = useful_options(problem, round_length)

@@ -34,10 +34,6 @@ class Packing(NamedTuple):
     prices: Floats | None
     """Under these, each given cover costs at least 1."""
 
-    @property
-    def plan(self) -> FlatSchedule:
-        return self.schedule
-
 
 def build_packing(
     problem: Problem,

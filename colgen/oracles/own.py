@@ -11,7 +11,7 @@ from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import function_name
 from wsnlife.core.verifier import verify_cover
 from wsnlife.covers.cover_list import Covers
-from wsnlife.covers.problem import Problem, sensor_options, watched_by
+from wsnlife.covers.problem import sensor_options
 from wsnlife.covers.reduction import Reduction
 from wsnlife.covers.task import Task
 
@@ -24,7 +24,7 @@ class OwnOracle:
     def __init__(self, function: OwnFunction, task: Task, reduction: Reduction) -> None:
         self.rejected = 0
         self._function, self._task = function, task
-        self._origin, self._kept_targets = reduction.origin, reduction.targets
+        self._reduction = reduction
         self._place = {sensor.id: at for at, sensor in enumerate(task.instance.sensors)}
 
     def __call__(self, request: Request) -> Covers:
@@ -42,37 +42,21 @@ class OwnOracle:
             raise SolverError(
                 f"the oracle {name} raised {type(error).__name__}: {error}"
             ) from error
-        covers = [self._accepted(request.problem, active) for active in offered]
+        covers = [self._accepted(active) for active in offered]
         self.rejected += sum(cover is None for cover in covers)
         return Covers.of([cover for cover in covers if cover is not None])
 
-    def _accepted(self, problem: Problem, active: object) -> Indices | None:
-        """The cover in the engine's options, where a dominated level becomes one that beats it."""
+    def _accepted(self, active: object) -> Indices | None:
+        """The cover in the engine's options, if it is valid."""
         if not isinstance(active, Mapping):
             return None
         try:
             verify_cover(self._task.instance, active)
         except VerificationError:
             return None
-        written, cover = self._task.problem, []
-        for name, level in active.items():
-            sensor = self._place[name]
-            given = next(o for o in sensor_options(written, sensor) if written.level[o] == level)
-            # The reduction kept a level that is as good as each affordable one, if it is of use.
-            as_cheap = [
-                option
-                for option in sensor_options(problem, sensor)
-                if written.power[self._origin[option]] <= written.power[given]
-            ]
-            wanted = np.intersect1d(watched_by(written, given), self._kept_targets)
-            able = (
-                option
-                for option in as_cheap
-                if np.isin(wanted, watched_by(written, self._origin[option])).all()
-            )
-            stand_in = next(able, None)
-            if stand_in is not None:
-                cover.append(stand_in)
-            elif len(wanted) or problem.has_radio:
-                return None
-        return indices(cover)
+        written = self._task.problem
+        cover = [
+            next(o for o in sensor_options(written, self._place[name]) if written.level[o] == level)
+            for name, level in active.items()
+        ]
+        return self._reduction.cover_for(written, indices(cover))

@@ -1,72 +1,224 @@
-"""Dives for whole rounds: fix part of the LP's schedule, solve what is left, and repeat."""
+"""Column generation on the configuration LP: a bound, and then a dive for whole rounds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from wsnlife.colgen.rounds.search import RoundSearch, affordable_counts, residual
-from wsnlife.colgen.search import Columns, Search
-from wsnlife.core.arrays import Floats
+from wsnlife.colgen.loop import COVER_CONDITIONS, Columns, Stage
+from wsnlife.colgen.oracles.request import request_at
+from wsnlife.colgen.rounds.configuration_lp import ConfigurationLP
+from wsnlife.colgen.rounds.search import (
+    MOST_FREE_ROUNDS,
+    RoundSearch,
+    WarmStart,
+    affordable_counts,
+    rounded_down,
+)
+from wsnlife.covers.builders.ruin_recreate import building_work, move_work
 from wsnlife.covers.cover_list import Covers
-from wsnlife.covers.min_target import min_target_bound
-
-# A dive solves dozens of LPs, which only a small instance can afford.
-_MOST_PAIRS = 15_000
-_FIRST_STEPS, _LATER_STEPS = 150, 6
-_SHARE_ROUNDED_UP = 0.1
+from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 
 
-class DiveRounds:
+@dataclass(frozen=True)
+class Tuning:
+    most_rows: int = 1600
+    """A dive solves hundreds of LPs."""
+    most_rounds: int = 100_000
+    root_steps: int = 60
+    steps_after_fixing: int = 4
+    """Rounds of pricing to win back the goal. The root's double with each dive."""
+    margin: float = 0.7
+    """Pricing stops once the LP is this far above the goal."""
+    retreats: int = 15
+    """How often a dive may take back a configuration that lost the goal."""
+    floor: float = 1e-3
+    covers: int = 16
+    effort: float = 1.5
+    exact_work: float = 200_000
+
+
+TUNING = Tuning()
+_NEARLY = 1e-6
+
+
+class Dive(Stage):
     name = "dive"
+    supports = COVER_CONDITIONS
 
-    def __init__(self, rounds: RoundSearch, lengthen: Callable[[Search, int], None]) -> None:
-        """`lengthen` runs the continuous stages on a search, for at most so many steps."""
-        self._rounds, self._lengthen = rounds, lengthen
-        self._turns = 0
+    def __init__(self, rounds: RoundSearch) -> None:
+        self._rounds, self._dives = rounds, 0
+        self._is_scarce = np.zeros(len(rounds.problem.battery), dtype=np.bool_)
+        self._pool = Covers.of()
+        self._steps: Iterator[Columns] | None = None
 
-    def turn(self) -> Iterator[Columns]:
-        """Where the integer program has a sketch of the bound, local search is the better bet."""
+    def least_share(self) -> float:
+        return 1.0 if self._rounds.is_nearly_closed else 0.3
+
+    def next_work(self) -> float | None:
+        """It starts from the continuous schedule, once that is within a few rounds of its best."""
         rounds, relaxed = self._rounds, self._rounds.relaxed
-        self._turns += 1
-        if self._turns < 2 or len(relaxed.problem.targets) > _MOST_PAIRS:
-            return
-        has_sketch = any(sketch.rounds >= rounds.bound for sketch in rounds.sketches)
-        if has_sketch and self._turns < 3:
-            return
-        if rounds.relaxation_may_help:
-            self._lengthen(relaxed, _FIRST_STEPS)
+        if self._steps is not None:
+            return 10_000
+        is_near = relaxed.lifetime > max(0.97 * rounds.bound - 2, 0) or relaxed.is_stalled
+        # With one level each, the configuration LP is the master.
+        has_levels = np.diff(rounds.problem.option_start).max() > 1
+        if (
+            not (is_near and has_levels and relaxed.master.prices.any())
+            or rounds.bound > TUNING.most_rounds
+        ):
+            return None
+        options = int(self._scarce_sensors()[rounds.problem.sensor].sum())
+        rows = options + len(relaxed.prices)
+        return 10_000 + 0.1 * rows**2 if options and rows <= TUNING.most_rows else None
+
+    def step(self) -> Columns:
+        self._steps = self._steps or self._dive()
+        if (columns := next(self._steps, None)) is None:
+            self._steps, self._dives = None, self._dives + 1
+        return columns or {}
+
+    def _scarce_sensors(self) -> np.ndarray:
+        master = self._rounds.relaxed.master
+        has_options = np.diff(self._rounds.problem.option_start) > 0
+        return np.asarray(
+            (self._is_scarce | (master.prices > 1e-3 * master.prices.max())) & has_options
+        )
+
+    def _dive(self) -> Iterator[Columns]:
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        self._is_scarce = self._scarce_sensors()
+        lp = ConfigurationLP(relaxed, np.flatnonzero(self._is_scarce))
+        master = relaxed.master
+        cheapest = np.argsort(master.covers.costs(relaxed.costs(master.prices)))
+        lp.add_covers(self._pool + relaxed.incumbent.covers + rounds.incumbent.covers)
+        lp.add_covers(master.covers.take(cheapest[: 2 * master.row_count]))
+        for _ in range(3):
+            lp.add_configurations(
+                rounds.problem.power * relaxed.random.uniform(1, 1.2, len(lp.cost))
+            )
+        steps = TUNING.root_steps * 2 ** min(self._dives, 3)
+        value = yield from self._generate(lp, rounds.bound + TUNING.margin, steps)
+        self._is_scarce |= lp.prices > 1e-3 * lp.prices.max() if value else False
+        self._pool = lp.covers.take(np.flatnonzero(lp.covers.costs(lp.cost) < 1.02))
+        if 0 < value < rounds.bound:
+            value = yield from self._lower_bound(lp, value)
+        goal = yield from self._fix_configurations(lp, min(int(value + _NEARLY), rounds.bound))
+        if goal > rounds.lifetime:
+            yield from self._fix_covers(lp, goal)
+
+    def _generate(
+        self, lp: ConfigurationLP, enough: float, steps: int
+    ) -> Generator[Columns, None, float]:
+        """Add columns until the LP reaches `enough`, or for so many steps. Returns its value."""
+        value = 0.0
+        for step in range(steps + 1):
+            if not lp.solve():
+                return 0.0
+            value = float(lp.counts.sum())
+            if value >= enough or step == steps:
+                break
+            if not lp.add_configurations() + lp.add_covers(self._cheap_covers(lp)):
+                break
             yield {}
-        fixed, counts = Covers.of(), np.zeros(0)
-        search, origin = relaxed, np.arange(len(relaxed.problem.power))
-        while len(search.covers) and not rounds.deadline.expired:
-            running = search.covers.in_whole(origin)
-            taken = self._to_fix(search)
-            if not taken.any():
+        return value
+
+    def _cheap_covers(self, lp: ConfigurationLP) -> Covers:
+        relaxed, problem, counts = self._rounds.relaxed, self._rounds.problem, lp.counts
+        loads = lp.covers.loads(problem, counts)
+        # Free sensors get a small price, the lower the more energy they have left.
+        price = TUNING.floor * np.exp(4 * (loads - 1))
+        cost = lp.cost + relaxed.costs(price * counts.sum() / len(lp.sensors) + 1e-12)
+        request = request_at(relaxed, cost, TUNING.effort)
+        running = relaxed.random.permutation(np.flatnonzero(counts > _NEARLY))[: TUNING.covers]
+        covers = request.sample(TUNING.covers // 2, epsilon=0.05) + request.complete(
+            lp.covers.take(running)
+        )
+        moves = len(covers.members) * TUNING.effort * move_work(problem)
+        relaxed.charge(500 + TUNING.covers / 2 * building_work(problem) + moves)
+        return covers.take(np.flatnonzero(covers.costs(lp.cost) < 1 - _NEARLY))
+
+    def _lower_bound(self, lp: ConfigurationLP, value: float) -> Generator[Columns, None, float]:
+        """No schedule outlasts the worth of the best configurations over the cheapest cover."""
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        limit = rounds.budget.work + TUNING.exact_work * 2 ** min(self._dives, 20)
+        while 0 < value < rounds.bound - _NEARLY and (left := limit - rounds.budget.work) > 0:
+            found = cheapest_by_mip(relaxed.tightened, lp.cost, rounds.deadline, left)
+            relaxed.charge(found.work)
+            if found.lower_bound > 0:
+                rounds.offer_bound(rounded_down(float(lp.prices.sum()) / found.lower_bound))
+            yield {}
+            request = request_at(relaxed, lp.cost + 1e-9 * rounds.problem.power, 0.0)
+            if (
+                not lp.add_covers(request.complete(Covers.of(found.covers)))
+                + lp.add_configurations()
+            ):
                 break
-            fixed, counts = (fixed + running).merged(np.concatenate((counts, taken)))
-            pool = search.master.covers + search.covers
-            pool = pool.in_whole(origin)
-            search, origin = residual(relaxed, fixed, counts)
-            search.bound, search.prices = min_target_bound(search.problem)
-            if search.bound < 1 - 1e-9:
+            value = yield from self._generate(lp, rounds.bound + TUNING.margin, TUNING.root_steps)
+        return value
+
+    def _fix_configurations(self, lp: ConfigurationLP, goal: int) -> Generator[Columns, None, int]:
+        """Give each sensor one, taking back a choice that loses the goal. Returns the goal."""
+        rounds, retreats = self._rounds, TUNING.retreats
+        while goal > rounds.lifetime:
+            blend = lp.blend * lp.is_listed[lp.owner]
+            used = np.flatnonzero(blend > _NEARLY)
+            blended = used[np.bincount(lp.owner[used])[lp.owner[used]] > 1]
+            if len(blended) == 0:
                 break
-            search.add_covers(_within(pool, origin, len(relaxed.problem.power)))
-            self._lengthen(search, _LATER_STEPS)
-        rounds.offer_schedule(fixed, counts)
+            noise = rounds.relaxed.random.uniform(1, 1.3, len(blended))
+            chosen = int(blended[np.argmax(blend[blended] * noise)])
+            lp.fix_configuration(chosen, 1)
+            value = yield from self._generate(
+                lp, goal + TUNING.margin / 4, TUNING.steps_after_fixing
+            )
+            if value < goal - _NEARLY and retreats > 0:
+                lp.fix_configuration(chosen, 0)
+                value = yield from self._generate(
+                    lp, goal + TUNING.margin / 4, TUNING.steps_after_fixing
+                )
+                retreats -= 1
+            goal = min(goal, int(value + _NEARLY))
+        return goal
+
+    def _fix_covers(self, lp: ConfigurationLP, goal: int) -> Iterator[Columns]:
+        """Round up the cover that is nearest to one more round, or else down, and repeat."""
+        rounds = self._rounds
+        for configuration in np.flatnonzero((lp.blend > _NEARLY) & lp.is_listed[lp.owner]).tolist():
+            lp.fix_configuration(configuration, 1)
+        self._offer(lp, goal)
         yield {}
+        capped: list[int] = []
+        while rounds.lifetime < goal:
+            whole, fractional = _whole_and_fractional(lp.counts)
+            if len(fractional) == 0 or whole.sum() >= goal:
+                break
+            chosen, running = fractional[:1], np.setdiff1d(np.flatnonzero(whole), capped)
+            lp.limit_covers(running, whole[running], np.inf)
+            lp.limit_covers(chosen, whole[chosen] + 1, np.inf)
+            value = yield from self._generate(lp, goal - _NEARLY, TUNING.steps_after_fixing)
+            if value < goal - _NEARLY and len(capped) < TUNING.retreats:
+                lp.limit_covers(chosen, whole[chosen], whole[chosen])
+                capped.append(chosen[0])
+                value = yield from self._generate(lp, goal - _NEARLY, TUNING.steps_after_fixing)
+            if value < goal - _NEARLY:
+                break
+        yield self._offer(lp, goal)
 
-    def _to_fix(self, search: Search) -> Floats:
-        """The whole rounds of each cover, or if there are none, one each of the longest few."""
-        counts = np.floor(search.durations + 1e-9)
-        order = -search.durations * (1 + 0.2 * search.random.random(len(counts)))
-        if not counts.any():
-            counts[np.argsort(order)[: 1 + int(_SHARE_ROUNDED_UP * search.lifetime)]] = 1
-        return affordable_counts(search.problem, search.covers, counts, order)
+    def _offer(self, lp: ConfigurationLP, goal: int) -> Columns:
+        """Round the LP's solution: as far as it fits, and up to the goal as a warm start."""
+        rounds, (whole, fractional) = self._rounds, _whole_and_fractional(lp.counts)
+        running = np.flatnonzero(whole)
+        covers = lp.covers.take(np.append(running, fractional))
+        wanted = np.append(whole[running], np.ones(len(fractional)))
+        if goal <= MOST_FREE_ROUNDS:
+            start = covers.take(np.repeat(np.arange(len(covers)), wanted.astype(int))[:goal])
+            rounds.offer_warm_start(WarmStart(goal, start, lp.quotas))
+        fitted = affordable_counts(rounds.problem, covers, wanted, np.arange(1.0, len(covers) + 1))
+        return {self.name: len(covers)} if rounds.offer_schedule(covers, fitted) else {}
 
 
-def _within(covers: Covers, kept: np.ndarray, option_count: int) -> Covers:
-    """The covers that use only the kept options, renumbered for those."""
-    is_lost = np.ones(option_count)
-    is_lost[kept] = 0.0
-    covers = covers.take(np.flatnonzero(covers.costs(is_lost) == 0))
-    return covers.in_part(kept)
+def _whole_and_fractional(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The counts rounded down, and the places of the others, the nearest to one more first."""
+    whole = np.floor(counts + _NEARLY)
+    return whole, np.argsort(whole - counts)[: np.count_nonzero(counts - whole > _NEARLY)]

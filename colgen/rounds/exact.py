@@ -1,77 +1,125 @@
-"""Closes the last gap in whole rounds, through the Pyomo models."""
+"""Closes the last gap in whole rounds by integer programs, where they are small enough."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from wsnlife.colgen.rounds.search import RoundSearch, rounded_down
-from wsnlife.colgen.search import Columns
+from wsnlife.colgen.loop import COVER_CONDITIONS, Columns, Stage
+from wsnlife.colgen.rounds.search import RoundSearch
 from wsnlife.core.errors import UnsupportedError
 from wsnlife.covers.cover_list import Covers
-from wsnlife.covers.problem import Problem
-from wsnlife.covers.rounds import SLACK
-
-# Local search nearly always gets there first, and the models take a while even to import.
-_TURNS_TO_WAIT = 2
-_TURNS_BEFORE_COMPACT = 6
-# The number of covers explodes with the options, so a larger instance waits longer for its list.
-_OPTIONS_PER_TURN = 30
+from wsnlife.models.minimal_covers import minimal_covers
+from wsnlife.models.sparse.rounds import Rounds, fill_rounds, pack_rounds
 
 
-class ExactRounds:
+@dataclass(frozen=True)
+class Tuning:
+    work_per_option: float = 30
+    """Listing all covers waits for this much. Their number explodes with the options."""
+    work_per_cover: float = 1_000
+    most_options: int = 150
+    first_work: float = 150_000
+    """The limit on a MIP. It grows fourfold whenever one ends at it."""
+    most_pairs: int = 20_000
+    """Rounds times coverage pairs and links, in the AR-SC program."""
+    work_per_pair: float = 100.0
+    most_entries: int = 3_000
+    """Sensors summed over the master's covers. Packing more takes seconds at the first node."""
+
+
+TUNING = Tuning()
+
+
+class ExactRounds(Stage):
+    """The integer packing over all minimal covers, or else AR-SC for exactly one more round."""
+
     name = "exact rounds"
+    supports = COVER_CONDITIONS
 
     def __init__(self, rounds: RoundSearch) -> None:
-        self._rounds = rounds
-        self._turns = 0
+        self._rounds, self._work = rounds, TUNING.first_work
+        self._can_list = len(rounds.problem.power) <= TUNING.most_options
+        self._all_covers: Covers | None = None
 
-    def turn(self) -> Iterator[Columns]:
-        self._turns += 1
+    def least_share(self) -> float:
+        return 0.3
+
+    def next_work(self) -> float | None:
+        rounds, problem = self._rounds, self._rounds.problem
+        if self._all_covers is not None:
+            return (
+                self._work - TUNING.first_work + 1 + TUNING.work_per_cover * len(self._all_covers)
+            )
+        if self._can_list:
+            return 1 + TUNING.work_per_option * math.pow(len(problem.power), 2.2)
+        pairs = (rounds.lifetime + 1) * (len(problem.targets) + 3 * len(problem.links))
+        is_due = pairs <= TUNING.most_pairs and rounds.gap * rounds.bound < 3
+        return TUNING.work_per_pair * pairs + self._work if is_due else None
+
+    def step(self) -> Columns:
+        rounds, work = self._rounds, self._work
+        if not self._can_list:
+            found = fill_rounds(rounds.problem, rounds.lifetime + 1, work, rounds.deadline)
+        elif self._all_covers:
+            found = pack_rounds(
+                rounds.problem, self._all_covers, rounds.bound, work, rounds.deadline
+            )
+        else:
+            self._list_covers()
+            return {}
+        self._work *= 1 if found.finished else 4
+        columns = _offer(rounds, found, self.name)
+        if math.isfinite(found.upper_bound):
+            rounds.offer_bound(math.floor(found.upper_bound))
+        elif found.finished and not columns:
+            rounds.report_unprovable()
+        return columns
+
+    def _list_covers(self) -> None:
+        rounds = self._rounds
         try:
-            if self._turns == _TURNS_TO_WAIT + len(self._options.power) // _OPTIONS_PER_TURN:
-                self._pack_all_covers()
-                yield {}
-            elif self._turns >= _TURNS_BEFORE_COMPACT:
-                self._try_one_more_round(nodes=100 << 2 * (self._turns - _TURNS_BEFORE_COMPACT))
-                yield {}
-        except UnsupportedError:  # Too large for this model; the other stages go on.
-            return
+            covers, self._can_list = minimal_covers(rounds.problem, rounds.deadline)
+        except UnsupportedError:
+            covers, self._can_list = [], False
+        rounds.relaxed.charge(20_000 + 200 * len(covers))
+        if self._can_list:
+            self._all_covers = Covers.of(covers)
+            rounds.offer_bound(rounds.bound if covers else 0)
 
-    @property
-    def _options(self) -> Problem:
-        """The models add the slack that the engine's batteries already hold."""
-        problem = self._rounds.relaxed.problem
-        return problem._replace(battery=problem.battery * (1 + 5e-12) / SLACK)
 
-    def _pack_all_covers(self) -> None:
-        from wsnlife.models.minimal_covers import minimal_covers
-        from wsnlife.models.packing import pack
+class IntegerPacking(Stage):
+    """The best whole rounds of the covers at hand. It gains most where each runs for many."""
 
-        rounds, deadline = self._rounds, self._rounds.relaxed.deadline
-        covers, is_complete = minimal_covers(self._options, deadline)
-        if is_complete:
-            packing = pack(self._options, covers, 1.0, deadline)
-            rounds.offer_schedule(Covers.of(packing.plan.covers), np.round(packing.plan.durations))
-            if math.isfinite(packing.upper_bound):
-                rounds.offer_bound(rounded_down(packing.upper_bound))
+    name = "integer packing"
+    supports = COVER_CONDITIONS
 
-    def _try_one_more_round(self, nodes: int) -> None:
-        from wsnlife.models import program
-        from wsnlife.models.layout import Layout
-        from wsnlife.models.pyomo_highs import solve_with_highs
+    def __init__(self, rounds: RoundSearch) -> None:
+        self._rounds, self._packed = rounds, (0.0, 0)
 
-        rounds, deadline = self._rounds, self._rounds.relaxed.deadline
-        layout = Layout(self._options, rounds=True, ceiling=rounds.lifetime + 1)
-        layout.check_size()
-        model = program.build_program(layout, deadline, plain=False)
-        if model is None:
-            return
-        for slot in model.slot.values():
-            slot.extent.setlb(1)
-        answer = solve_with_highs(model, deadline, settings={"mip_max_nodes": min(nodes, 2**30)})
-        if answer.has_solution:
-            covers = program.read_schedule(model, layout).covers
-            rounds.offer_schedule(Covers.of(covers), np.ones(len(covers)))
-        elif answer.bound == -math.inf:
-            rounds.offer_bound(rounds.lifetime)
+    def next_work(self) -> float | None:
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        is_new = (relaxed.lifetime, rounds.lifetime) != self._packed
+        if not is_new or relaxed.lifetime < rounds.lifetime + 1:
+            return None
+        entries = len(relaxed.incumbent.covers.members) + len(rounds.incumbent.covers.members)
+        is_long = rounds.lifetime >= 10 * len(relaxed.incumbent.covers)
+        return 20_000 + 300.0 * entries if is_long and entries <= TUNING.most_entries else None
+
+    def step(self) -> Columns:
+        rounds, relaxed, master = self._rounds, self._rounds.relaxed, self._rounds.relaxed.master
+        cheapest_first = np.argsort(master.covers.costs(relaxed.costs(master.prices)))
+        fits = np.cumsum(master.covers.sizes[cheapest_first]) <= TUNING.most_entries / 2
+        pool = master.covers.take(cheapest_first[fits]) + relaxed.incumbent.covers
+        pool += rounds.incumbent.covers
+        pool = pool.merged(np.ones(len(pool)))[0]
+        found = pack_rounds(rounds.problem, pool, rounds.bound, TUNING.first_work, rounds.deadline)
+        columns = _offer(rounds, found._replace(work=4 * found.work), self.name)
+        self._packed = relaxed.lifetime, rounds.lifetime
+        return columns
+
+
+def _offer(rounds: RoundSearch, found: Rounds, name: str) -> Columns:
+    rounds.relaxed.charge(found.work)
+    gain = rounds.offer_schedule(found.covers, found.counts)
+    return {name: int(np.count_nonzero(found.counts))} if gain else {}

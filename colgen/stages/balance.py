@@ -1,86 +1,170 @@
-"""Fills the bound's lifetime with equal slots, so that the master gets covers that fit together."""
+"""Fills a lifetime with equal slots, so that the master gets covers that fit together."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wsnlife.colgen.balancer import Balancer, fitting_slot_count
-from wsnlife.colgen.search import Columns, Search
+from wsnlife.colgen.balancing.balancer import Balancer, fitting_slot_count
+from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Columns, Stage
+from wsnlife.colgen.search import Search
+from wsnlife.covers.builders.ruin_recreate import building_work
 from wsnlife.covers.cover_list import Covers
 
-# Up to this many (coverage pair, slot) visits, one greedy sweep is worth trying by itself.
-_QUICK_WORK = 3_000_000
-_FIRST_SWEEPS = 8
-# The covers of several sweeps give the master the choice that it needs to even out the rest.
-_SWEEPS_OFFERED = 2
-_EFFORT = 0.25
-_NEARLY_THERE = 1e-3
-_LIKELY_TO_EMPTY = 0.5
+
+@dataclass(frozen=True)
+class Sweeps:
+    count: int
+    steepness: float
+    """A sensor's price grows by `exp` of this over a whole battery, which spreads the load."""
+    effort: float
+    repricing: float = 0.0
+    """How fast prices then follow the loads."""
+    temperature: float = 0.0
 
 
-class Balance:
+@dataclass(frozen=True)
+class Tuning:
+    quick: Sweeps = Sweeps(1, steepness=4.0, effort=0.0)
+    quick_floor: float = 0.15
+    quick_work: float = 25_000
+    """Up to this work, one greedy sweep is tried before all else. It often ends a small solve."""
+    first: Sweeps = Sweeps(8, steepness=3.0, effort=0.25, repricing=1.5)
+    """Steep and light, to find the prices from those of the bound."""
+    floors: tuple[float, float] = (1e-4, 0.03)
+    """Where most sensors have a price, the higher floor would drown the smaller prices."""
+    few_sensors: int = 250
+    """Their master is quick to solve, so it hears of the first sweeps two at a time."""
+    annealing: Sweeps = Sweeps(4, steepness=0.8, effort=0.5, repricing=0.6, temperature=0.03)
+    far: float = 0.01
+    """Past this gap the bound may be out of reach, so the slots anneal at prices of their own.
+
+    They then fill the best lifetime so far and this share more.
+    """
+    effort_growth: float = 1.3
+    most_effort: float = 8.0
+    """Each annealing step multiplies the efforts by the growth, up to this."""
+    following: Sweeps = Sweeps(2, steepness=1.0, effort=0.25)
+    toward_master: float = 0.2
+    """The master's duals jump about, so they get only this weight against steadier prices."""
+    last: Sweeps = Sweeps(1, steepness=0.1, effort=1.0)
+    nearly_there: float = 1e-3
+    """Within this gap, any steeper charge or higher floor would cost more than is left to gain."""
+    slow_gain: float = 0.01
+    """If annealing closes less than this share of the gap, the next step follows the master."""
+    coarse_gain: float = 0.1
+    fine_slots: int = 100
+    """If it closes less than `coarse_gain` with fewer slots than this, each is split in two."""
+    likely_to_empty: float = 0.5
+    """A sensor with this load gets a row in the master at once, which saves solving it again."""
+
+
+TUNING = Tuning()
+
+
+class Balance(Stage):
     name = "balance"
+    supports = COVER_CONDITIONS
 
-    def __init__(self, search: Search, thorough: bool) -> None:
-        """Unless `thorough`, it stops after the quick sweep."""
-        self._search, self._thorough = search, thorough
-        self._balancer: Balancer | None = None
-        self._is_first_turn = True
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._steps = self._run()
+        self._has_stepped = False
+        self._effort, self._last_work, self._master_seconds = 1.0, 0.0, 0.0
 
-    def turn(self) -> Iterator[Columns]:
-        """After the quick sweep, go on for as long as each step narrows the gap."""
+    def least_share(self) -> float:
+        return 0.5
+
+    def next_work(self) -> float | None:
+        building = building_work(self._search.problem)
+        if not self._has_stepped and self._quick_slots() * building <= TUNING.quick_work:
+            return URGENT
+        return self._last_work or 1 + min(self._quick_slots() / 2 + 10, 200) * building
+
+    def step(self) -> Columns:
+        self._has_stepped = True
+        return next(self._steps)
+
+    def _quick_slots(self) -> int:
+        return 2 * int(np.count_nonzero(self._search.prices)) + 20
+
+    def _run(self) -> Iterator[Columns]:
         search = self._search
-        count = 2 * int(np.count_nonzero(search.prices)) + 20
-        is_first, self._is_first_turn = self._is_first_turn, False
-        if is_first and count * len(search.problem.targets) <= _QUICK_WORK:
-            balancer = Balancer.filling_bound(search, count, floor=0.15)
-            balancer.sweep(steepness=4.0, effort=0.0)
-            yield self._add(balancer, balancer.covers)
-            return
-        goal = np.inf
-        while self._thorough and not search.oracles_failed and search.gap <= goal:
-            # Each step of the oracles costs a large master nearly as much as one of these.
-            goal = search.gap * (0.97 if search.master.is_large else 0.8)
-            if self._balancer is None or self._balancer.durations.sum() > search.bound * 1.002:
-                yield self._start()
-            else:
-                yield self._follow_master(self._balancer)
+        if self._quick_slots() * building_work(search.problem) <= TUNING.quick_work:
+            balancer = Balancer.filling_bound(search, self._quick_slots(), TUNING.quick_floor)
+            yield self._offer(balancer, self._sweep(balancer, TUNING.quick))
+        balancer = yield from self._start()
+        follows_master = False
+        while True:
+            work, gap, count = search.budget.work, search.gap, len(balancer.durations)
+            search.master.purge(keep=max(2 * count, search.master.row_count))
+            follows_master |= gap < TUNING.far
+            covers = self._follow_master(balancer) if follows_master else self._anneal(balancer)
+            columns, gain = self._offer(balancer, covers), 1 - search.gap / (gap or 1.0)
+            if not follows_master and gain < TUNING.coarse_gain and count < TUNING.fine_slots:
+                halves, self._effort = np.repeat(balancer.durations / 2, 2), 1.0
+                balancer = balancer.resized(halves, balancer.covers + balancer.covers)
+            follows_master = not follows_master and gain < TUNING.slow_gain
+            self._last_work = search.budget.work - work
+            yield columns
 
-    def _start(self) -> Columns:
-        search = self._search
-        # Where most sensors have a price, a floor would drown the smaller ones.
-        floor = 1e-4 if np.count_nonzero(search.prices) > len(search.prices) / 4 else 0.03
+    def _start(self) -> Generator[Columns, None, Balancer]:
+        search, first = self._search, TUNING.first
+        floor = TUNING.floors[bool(np.count_nonzero(search.guide) <= len(search.guide) / 4)]
         balancer = Balancer.filling_bound(search, fitting_slot_count(search), floor)
-        self._balancer, covers = balancer, Covers.of()
-        for sweep in range(_FIRST_SWEEPS):
-            if not balancer.sweep(steepness=3.0, effort=_EFFORT if sweep else 0.0):
+        covers = self._sweep(balancer, replace(first, count=1, effort=0.0))
+        for done in range(2, first.count + 1):
+            latest = self._sweep(balancer, replace(first, count=int(not search.deadline.expired)))
+            is_due = done % 2 == 0 and len(search.prices) <= TUNING.few_sensors
+            if is_due or done == first.count or search.deadline.expired:
+                search.offer_guide(balancer.slots.price)
+                yield self._offer(balancer, covers + latest)
+                balancer.aim_at(search.bound)
+            covers = latest
+        return balancer
+
+    def _anneal(self, balancer: Balancer) -> Covers:
+        """The method of multipliers by itself: it trusts neither the bound nor the master."""
+        search, sweeps = self._search, TUNING.annealing
+        reachable = max(search.lifetime, TUNING.far * search.bound) * (1 + TUNING.far)
+        balancer.aim_at(min(search.bound, reachable))
+        covers = self._sweep(balancer, replace(sweeps, effort=sweeps.effort * self._effort))
+        self._effort = min(self._effort * TUNING.effort_growth, TUNING.most_effort)
+        search.offer_guide(balancer.slots.price)
+        return covers
+
+    def _follow_master(self, balancer: Balancer) -> Covers:
+        """Sweep at prices drawn toward the master's, which show what its covers lack."""
+        search, duals, sweeps = self._search, self._search.master.prices, TUNING.following
+        steady = search.prices if search.gap < TUNING.far else search.guide
+        if search.gap < TUNING.far:
+            balancer.aim_at(search.bound)
+        if search.gap < TUNING.nearly_there:
+            balancer.set_prices((steady + duals) / 2, floor=search.gap / 20)
+            return self._sweep(balancer, TUNING.last)
+        balancer.lean_toward(steady + TUNING.toward_master * (duals - steady))
+        return self._sweep(balancer, replace(sweeps, effort=sweeps.effort * self._effort))
+
+    def _sweep(self, balancer: Balancer, sweeps: Sweeps) -> Covers:
+        """The covers of all these sweeps, which give the master the choice to even out the rest."""
+        deadline, covers = self._search.deadline, Covers.of()
+        for _ in range(sweeps.count):
+            since = deadline.elapsed
+            if balancer.sweep(sweeps.steepness, sweeps.effort, sweeps.temperature):
+                covers += balancer.covers
+            if sweeps.repricing:
+                balancer.reprice(sweeps.repricing)
+            # The time limit will cut this run, so what the sweeps have found goes to the master.
+            if deadline.remaining < deadline.elapsed - since + 1.5 * self._master_seconds:
                 break
-            balancer.reprice(rate=1.5)
-            if sweep >= _FIRST_SWEEPS - _SWEEPS_OFFERED:
-                covers += balancer.covers
-        return self._add(balancer, covers)
+        return covers
 
-    def _follow_master(self, balancer: Balancer) -> Columns:
-        """Sweep again, at prices drawn toward the master's, which show what its covers lack."""
-        search, master = self._search, self._search.master
-        master.forget_dear_covers(keep=_SWEEPS_OFFERED * len(balancer.durations))
-        if search.gap < _NEARLY_THERE:
-            # Now the penalty and the floor would cost more than is left to gain.
-            balancer.set_prices((search.prices + master.central_prices) / 2, floor=search.gap / 20)
-            balancer.sweep(steepness=0.1, effort=1.0)
-            return self._add(balancer, balancer.covers)
-        balancer.lean_toward(0.8 * search.prices + 0.2 * master.central_prices)
-        covers = Covers.of()
-        for _ in range(_SWEEPS_OFFERED):
-            if balancer.sweep(steepness=1.0, effort=_EFFORT):
-                covers += balancer.covers
-        return self._add(balancer, covers)
-
-    def _add(self, balancer: Balancer, covers: Covers) -> Columns:
-        search, added = self._search, 0
+    def _offer(self, balancer: Balancer, covers: Covers) -> Columns:
+        search, since, added = self._search, self._search.deadline.elapsed, 0
         if not search.deadline.expired:
-            search.master.constrain(balancer.slots.load > _LIKELY_TO_EMPTY)
-            added = search.add_covers(covers)
+            search.master.constrain(balancer.slots.load > TUNING.likely_to_empty)
+            added = search.offer_covers(covers)
+            self._master_seconds = search.deadline.elapsed - since
         if search.deadline.expired:
             balancer.offer_schedule()
         return {self.name: added}

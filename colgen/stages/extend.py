@@ -1,56 +1,92 @@
 """Large fields: solve the scarce targets alone, then watch the rest with the energy left."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from wsnlife.colgen.balancer import Balancer, fitting_slot_count
-from wsnlife.colgen.kernels.sweep import FULL
-from wsnlife.colgen.search import Columns, Search
+from wsnlife.colgen.balancing.balancer import Balancer, fitting_slot_count
+from wsnlife.colgen.loop import URGENT, Columns, Stage
+from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries
+from wsnlife.core.result import OPTIMAL_GAP
+from wsnlife.covers.builders.sequence import FULL
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.reduction import part_for_targets
 
-# With fewer targets, the master over all of them is quick enough.
-LARGE_FIELD = 200
-# Past this share of the targets, the bottleneck is no easier than the whole.
-_LARGEST_PART = 0.3
-_MOST_SWEEPS = 30
-# The other sensors need only fit their batteries, so their penalty can be steep.
-_STEEPNESS = 8.0
+
+@dataclass(frozen=True)
+class Tuning:
+    fewest_targets: int = 200
+    """With fewer, the master over all of them is quick enough."""
+    highest_density: float = 0.05
+    """Of the coverage matrix. In a denser one, no part of the field is far from the rest."""
+    largest_part: float = 0.3
+    """Past this share of the targets, the bottleneck is no easier than the whole."""
+    part_work: float = 150_000
+    """A part gets this much, and as much again for each thousand sensors of the whole.
+
+    That doubles after each step that has found no further scarce target.
+    """
+    most_sweeps: int = 30
+    patience: int = 4
+    """Sweeps that do not cut the overflow by a fifth."""
+    steepness: float = 8.0
+    """The other sensors need only fit their batteries, so their penalty can be steep."""
 
 
-class ExtendBottleneck:
+TUNING = Tuning()
+
+
+class ExtendBottleneck(Stage):
     name = "extend"
+    # A radio or partial coverage ties far-apart targets together.
+    supports = frozenset({"demand"})
 
-    def __init__(self, search: Search, solve_part: Callable[[Search], None]) -> None:
+    def __init__(self, search: Search, solve_part: Callable[[Search, float], None]) -> None:
         self._search, self._solve_part = search, solve_part
-        problem = search.problem
-        self._is_scarce = np.zeros(len(problem.demand), dtype=np.bool_)
+        problem, count = search.problem, len(search.problem.demand)
+        self._is_scarce = np.zeros(count, dtype=np.bool_)
         self._overflowed = np.zeros(len(problem.battery), dtype=np.bool_)
-        # A radio or partial coverage ties far-apart targets together.
-        is_local = not problem.has_radio and problem.required == len(problem.demand)
-        is_sparse = len(problem.targets) < 0.05 * len(problem.power) * len(problem.demand)
-        self._applies = is_local and is_sparse and len(problem.demand) >= LARGE_FIELD
+        is_sparse = len(problem.targets) < TUNING.highest_density * len(problem.power) * count
+        self._applies = is_sparse and count >= TUNING.fewest_targets
+        self._failures, self._bound_tried = 0, np.inf
 
-    def turn(self) -> Iterator[Columns]:
-        self._is_scarce |= self._search.shares > 0
-        while self._applies and 0 < self._is_scarce.mean() <= _LARGEST_PART:
-            known = self._is_scarce.sum()
-            covers, durations = self._solve_bottleneck()
-            columns = {self.name: self._extend(covers, durations)} if len(covers) else {}
-            self._applies = self._is_scarce.sum() > known
-            yield columns
+    def least_share(self) -> float:
+        return 0.3
+
+    def next_work(self) -> float | None:
+        if not self._applies:
+            return None
+        scarce = (self._is_scarce | (self._search.target_prices > 0)).mean()
+        if not 0 < scarce <= TUNING.largest_part:
+            return None
+        return self._part_work() if self._failures else URGENT
+
+    def step(self) -> Columns:
+        if self._search.bound < self._bound_tried * (1 - 1e-9) and self._failures:
+            self._is_scarce[:] = self._overflowed[:] = False
+        self._is_scarce |= self._search.target_prices > 0
+        known = self._is_scarce.sum()
+        covers, durations = self._solve_bottleneck()
+        columns = {self.name: self._extend(covers, durations)} if len(covers) else {}
+        self._failures += bool(self._is_scarce.sum() == known)
+        self._bound_tried = self._search.bound
+        return columns
+
+    def _part_work(self) -> float:
+        return TUNING.part_work * (1 + len(self._search.prices) / 1000) * 2.0**self._failures
 
     def _solve_bottleneck(self) -> tuple[Covers, Floats]:
         search = self._search
         part = part_for_targets(search.problem, indices(np.flatnonzero(self._is_scarce)))
-        inner = Search(part.problem, int(search.random.integers(2**32)), search.deadline)
-        self._solve_part(inner)
+        inner = search.subproblem(part.problem)
+        self._solve_part(inner, self._part_work())
+        self._failures += inner.gap > OPTIMAL_GAP
         prices = np.zeros(len(search.prices))
         prices[part.sensors] = inner.prices
         search.offer_bound(prices)
-        return inner.covers.in_whole(part.origin), inner.durations
+        return inner.incumbent.covers.in_original(part.origin), inner.incumbent.durations
 
     def _extend(self, covers: Covers, durations: Floats) -> int:
         """Cut the bottleneck's schedule into slices, complete them, and return how many."""
@@ -61,14 +97,14 @@ class ExtendBottleneck:
         slots = balancer.slots
         slots.pinned[:] = (search.prices > 0) | self._overflowed
         least_overflow, stalled = np.inf, 0
-        for _ in range(_MOST_SWEEPS):
-            if not balancer.sweep(_STEEPNESS, effort=0.0):
+        for _ in range(TUNING.most_sweeps):
+            if not balancer.sweep(TUNING.steepness, effort=min(float(self._failures), 2.0)):
                 return 0
             balancer.offer_schedule()
             overflow = np.maximum(slots.load - FULL, 0.0).sum()
             stalled = 0 if overflow < 0.8 * least_overflow else stalled + 1
             least_overflow = min(least_overflow, overflow)
-            if overflow == 0 or stalled == 4:
+            if overflow == 0 or stalled == TUNING.patience:
                 break
             slots.price[slots.load > FULL] *= 2
         search.make_basic()

@@ -10,9 +10,9 @@ from wsnlife.covers.builders.random_numbers import new_random_state
 from wsnlife.covers.jit import inlined, narrow, subroutine
 from wsnlife.covers.problem import Problem
 
-ASLEEP = -1
+ASLEEP = UNLABELLED = -1
 
-# The places in `Draft.sizes`.
+# The places in `PartialCover.sizes`.
 AWAKE, SHORT, CHANGED = 0, 1, 2
 
 
@@ -27,6 +27,11 @@ class PartialCover(NamedTuple):
     awake_place: Indices
     lacking: Indices
     """How many more watchers each target needs; negative where it has some to spare."""
+    watching: Indices
+    """Each target's awake watchers, from its `watcher_start` on: `demand - lacking` of them."""
+    linked: Indices
+    """Each awake node's awake neighbours, from its `link_start` on. The base is always awake."""
+    linked_count: Indices
     short: Indices
     """The targets that lack watchers."""
     short_place: Indices
@@ -35,11 +40,14 @@ class PartialCover(NamedTuple):
     before: Indices
     random_state: Bits
     gain: NDArray[np.int64]
-    """By option. This and the next three are all 0 between calls."""
+    """By option. This and the next two are all 0 between calls."""
     worth: NDArray[np.int64]
     """By target."""
     marked: Flags
-    is_neighbour: Flags
+    component: Indices
+    """By node. It is `UNLABELLED` between calls."""
+    unexplored: Indices
+    reached: Indices
     heap_nodes: Indices
     heap_keys: Floats
     distance: Floats
@@ -51,7 +59,7 @@ _UNCHANGED = -2
 
 
 def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
-    """A draft with every sensor asleep."""
+    """A partial cover with every sensor asleep."""
     nodes, targets = len(problem.battery) + 1, len(problem.demand)
     # A shortest-path search can hold a node once for each of its links.
     heap_size = 4 * nodes + 2 * len(problem.links)
@@ -61,6 +69,9 @@ def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
         awake=np.zeros(nodes, dtype=np.int32),
         awake_place=np.zeros(nodes, dtype=np.int32),
         lacking=problem.demand.copy(),
+        watching=np.zeros(len(problem.watchers), dtype=np.int32),
+        linked=np.zeros(len(problem.links), dtype=np.int32),
+        linked_count=np.zeros(nodes, dtype=np.int32),
         short=np.arange(targets, dtype=np.int32),
         short_place=np.arange(targets, dtype=np.int32),
         changed=np.zeros(nodes, dtype=np.int32),
@@ -69,7 +80,9 @@ def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
         gain=np.zeros(len(problem.power), dtype=np.int64),
         worth=np.zeros(targets, dtype=np.int64),
         marked=np.zeros(nodes, dtype=np.bool_),
-        is_neighbour=np.zeros(nodes, dtype=np.bool_),
+        component=np.full(nodes, UNLABELLED, dtype=np.int32),
+        unexplored=np.zeros(nodes, dtype=np.int32),
+        reached=np.zeros(nodes, dtype=np.int32),
         heap_nodes=np.zeros(heap_size, dtype=np.int32),
         heap_keys=np.zeros(heap_size),
         distance=np.zeros(nodes),
@@ -79,25 +92,26 @@ def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
 
 
 def cover_of(partial: PartialCover) -> Indices:
-    """The draft's options, in order."""
+    """Its options, in order."""
     return np.sort(partial.chosen[partial.awake[: partial.sizes[AWAKE]]])
 
 
 @inlined
 def spare_targets(problem: Problem, partial: PartialCover) -> int:
-    """How many more targets may go unwatched; negative until the draft watches enough."""
+    """How many more targets may go unwatched; negative until enough are watched."""
     return int(len(problem.demand) - problem.required - partial.sizes[SHORT])
+
+
+@inlined
+def is_awake(partial: PartialCover, node: int) -> bool:
+    return bool(partial.chosen[node] != ASLEEP or node == len(partial.chosen) - 1)
 
 
 @subroutine
 def set_option(problem: Problem, partial: PartialCover, sensor: int, option: int) -> None:
     """Put a sensor at one of its options, or to sleep."""
-    sizes, lacking, short, short_place = (
-        partial.sizes,
-        partial.lacking,
-        partial.short,
-        partial.short_place,
-    )
+    sizes, lacking, watching = partial.sizes, partial.lacking, partial.watching
+    short, short_place = partial.short, partial.short_place
     previous = partial.chosen[sensor]
     if partial.before[sensor] == _UNCHANGED:
         partial.before[sensor] = previous
@@ -105,32 +119,59 @@ def set_option(problem: Problem, partial: PartialCover, sensor: int, option: int
         sizes[CHANGED] += 1
     partial.chosen[sensor] = option
     short_count = sizes[SHORT]
+    if previous != ASLEEP:
+        for entry in range(problem.target_start[previous], problem.target_start[previous + 1]):
+            target = np.uint32(problem.targets[entry])
+            lacking[target] += 1
+            first = problem.watcher_start[target]
+            _remove(watching, first, first + problem.demand[target] - lacking[target], sensor)
+            if lacking[target] == 1:
+                short[short_count] = target
+                short_place[target] = short_count
+                short_count += 1
     if option != ASLEEP:
         for entry in range(problem.target_start[option], problem.target_start[option + 1]):
             target = np.uint32(problem.targets[entry])
+            first = problem.watcher_start[target]
+            watching[np.uint32(first + problem.demand[target] - lacking[target])] = sensor
             lacking[target] -= 1
             if lacking[target] == 0:
                 short_count -= 1
                 short[short_place[target]] = short[short_count]
                 short_place[short[short_count]] = short_place[target]
-    if previous != ASLEEP:
-        for entry in range(problem.target_start[previous], problem.target_start[previous + 1]):
-            target = np.uint32(problem.targets[entry])
-            lacking[target] += 1
-            if lacking[target] == 1:
-                short[short_count] = target
-                short_place[target] = short_count
-                short_count += 1
     sizes[SHORT] = short_count
+    linked, linked_count, link_start = partial.linked, partial.linked_count, problem.link_start
     if previous == ASLEEP and option != ASLEEP:
         partial.awake[sizes[AWAKE]] = sensor
         partial.awake_place[sensor] = sizes[AWAKE]
         sizes[AWAKE] += 1
+        linked_count[sensor] = 0
+        for entry in range(link_start[sensor], link_start[sensor + 1]):
+            near = np.uint32(problem.links[np.uint32(entry)])
+            if partial.chosen[near] != ASLEEP or near == len(problem.battery):
+                linked[link_start[sensor] + linked_count[sensor]] = near
+                linked[link_start[near] + linked_count[near]] = sensor
+                linked_count[sensor] += 1
+                linked_count[near] += 1
     elif previous != ASLEEP and option == ASLEEP:
         sizes[AWAKE] -= 1
         last = partial.awake[sizes[AWAKE]]
         partial.awake[partial.awake_place[sensor]] = last
         partial.awake_place[last] = partial.awake_place[sensor]
+        # Its own list stays, to show where the cover may have come apart.
+        for entry in range(link_start[sensor], link_start[sensor] + linked_count[sensor]):
+            near = np.uint32(linked[entry])
+            linked_count[near] -= 1
+            _remove(linked, link_start[near], link_start[near] + linked_count[near], sensor)
+
+
+@inlined
+def _remove(items: Indices, first: int, last: int, item: int) -> None:
+    """Overwrite an item of `items[first : last + 1]` with the last of them."""
+    place = np.uint32(first)
+    while items[place] != item:
+        place = np.uint32(place + 1)
+    items[place] = items[np.uint32(last)]
 
 
 @inlined
@@ -168,24 +209,25 @@ def clear(problem: Problem, partial: PartialCover) -> None:
     for target in range(len(problem.demand)):
         partial.lacking[target] = problem.demand[target]
         partial.short[target] = partial.short_place[target] = target
-    partial.sizes[AWAKE] = 0
+    partial.sizes[AWAKE] = partial.linked_count[len(problem.battery)] = 0
     partial.sizes[SHORT] = len(problem.demand)
     commit(partial)
 
 
 @subroutine
-def cost_of(cost: Floats, partial: PartialCover) -> float:
-    total = 0.0
-    for place in range(partial.sizes[AWAKE]):
-        total += cost[partial.chosen[partial.awake[place]]]
-    return total
-
-
-@subroutine
 def store_cover(partial: PartialCover, row: Indices) -> int:
-    """Write the draft's options at the start of `row`, and return how many: 0 if too many."""
+    """Write the chosen options at the start of `row`, and return how many: 0 if too many."""
     if partial.sizes[AWAKE] > len(row):
         return 0
     for place in range(partial.sizes[AWAKE]):
         row[place] = partial.chosen[partial.awake[place]]
     return int(partial.sizes[AWAKE])
+
+
+@inlined
+def list_once(listed: Indices, count: int, marked: Flags, node: int) -> int:
+    """Append and mark a node unless it is marked, and return the new count."""
+    if marked[node]:
+        return count
+    marked[node], listed[count] = True, node
+    return count + 1

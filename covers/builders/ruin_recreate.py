@@ -1,95 +1,159 @@
-"""Makes a cover cheaper by ruin and recreate."""
+"""Makes a cover cheaper by ruin and recreate, with moves accepted as in simulated annealing."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from wsnlife.core.arrays import Floats
+from wsnlife.covers.builders.connectivity import reconnect
 from wsnlife.covers.builders.contribution import complete_by_contribution
 from wsnlife.covers.builders.minimal import lower_dearest_first
 from wsnlife.covers.builders.partial_cover import (
     ASLEEP,
     AWAKE,
     CHANGED,
+    SHORT,
     PartialCover,
     commit,
+    list_once,
     put_to_sleep,
     roll_back,
+    spare_targets,
     wake,
 )
 from wsnlife.covers.builders.random_numbers import below, uniform
-from wsnlife.covers.builders.steiner import connect
-from wsnlife.covers.jit import inlined, narrow, subroutine
+from wsnlife.covers.jit import expanded, inlined, subroutine, wide
 from wsnlife.covers.problem import Problem
 
-# In a cover larger than this, it is quicker to look for redundancy near the change alone.
-_LARGE_COVER = 80
-_MOST_NEIGHBOURS_RUINED = 3
+_MOST_NEIGHBOURS_RUINED = 2
+_MOST_NOISE = 0.3
+# Where a target has more watchers, a move tries only this many, so that its work stays bounded.
+_WATCHERS_TRIED = 200
+# Under partial coverage it tries those of several targets.
+_TARGETS_TRIED = 2
+# Under partial coverage any sensor may use a spare target, so this many far ones are tried too.
+_FAR_SENSORS_TRIED = 8
+
+
+class Guidance(NamedTuple):
+    """What local search minimises, and how hard it tries."""
+
+    cost: Floats
+    """By option."""
+    weight: Floats
+    """By target, for the greedy builder."""
+    effort: float
+    """Moves for each sensor of a cover."""
+    temperature: float
+    """How much dearer a move may leave the cover on average, as a share of the ruined option."""
+
+
+def building_work(problem: Problem) -> float:
+    """About the microseconds that a greedy cover takes."""
+    return 3 + 0.008 * len(problem.targets) + 0.02 * len(problem.links)
+
+
+def move_work(problem: Problem) -> float:
+    """About the microseconds that a move takes."""
+    watchers = min(len(problem.targets) / len(problem.demand), _WATCHERS_TRIED)
+    scanned = watchers * len(problem.targets) / max(len(problem.power), 1)
+    scanned *= _TARGETS_TRIED if problem.required < len(problem.demand) else 1
+    return 3 + 0.025 * scanned + 6 * problem.has_radio
+
+
+@expanded
+def complete(problem: Problem, guidance: Guidance, noise: float, partial: PartialCover) -> bool:
+    """Make a minimal cover under all conditions, and return whether that worked."""
+    watches = complete_by_contribution(problem, guidance.cost, guidance.weight, noise, partial)
+    return watches and _connect_and_prune(problem, guidance.cost, np.inf, partial)
+
+
+@expanded
+def mend(problem: Problem, guidance: Guidance, partial: PartialCover) -> bool:
+    """The same for a cover that has just lost a few sensors, with less work on a large problem."""
+    watches = _recreate(problem, guidance, 0.0, partial)
+    return watches and _connect_and_prune(problem, guidance.cost, np.inf, partial)
+
+
+@expanded
+def improve(problem: Problem, guidance: Guidance, partial: PartialCover) -> None:
+    for _ in range(int(guidance.effort * partial.sizes[AWAKE] + uniform(partial.random_state))):
+        sensor = partial.awake[below(partial.random_state, partial.sizes[AWAKE])]
+        try_move(problem, guidance, partial, sensor)
 
 
 @subroutine
-def complete(
-    problem: Problem, cost: Floats, weight: Floats, noise: float, partial: PartialCover
-) -> bool:
-    """Make the draft a minimal cover under all conditions, and return whether that worked."""
-    if not complete_by_contribution(problem, cost, weight, noise, partial):
-        return False
-    if problem.has_radio and not connect(problem, cost, partial):
-        return False
-    sensors, count = partial.awake, partial.sizes[AWAKE]
-    is_local = not problem.has_radio and problem.required == len(problem.demand)
-    if is_local and count > _LARGE_COVER + 8 * partial.sizes[CHANGED]:
-        sensors, count = partial.queue, narrow(_list_overlapping(problem, partial))
-    lower_dearest_first(problem, cost, partial, sensors, count)
-    return True
-
-
-@subroutine
-def try_move(
-    problem: Problem, cost: Floats, weight: Floats, partial: PartialCover, sensor: int
-) -> None:
-    """Rebuild a cover around one awake sensor, and keep the change unless it costs more."""
+def try_move(problem: Problem, guidance: Guidance, partial: PartialCover, sensor: int) -> None:
+    """Rebuild a cover around one awake sensor, and keep the change unless it costs too much."""
     commit(partial)
-    state, ruined = partial.random_state, partial.chosen[sensor]
-    put_to_sleep(problem, partial, sensor)
-    if problem.has_radio:
-        _wake_cheap_neighbour(problem, cost, partial, sensor)
-    for _ in range(below(state, _MOST_NEIGHBOURS_RUINED + 1)):
-        neighbour = _awake_neighbour(problem, partial, ruined)
-        if neighbour != ASLEEP:
-            put_to_sleep(problem, partial, neighbour)
-    ruined_cost = cost[ruined]
+    cost, state, ruined = guidance.cost, partial.random_state, partial.chosen[sensor]
+    for count in range(1 + below(state, _MOST_NEIGHBOURS_RUINED + 1)):
+        node = _awake_neighbour(problem, partial, ruined) if count else sensor
+        if partial.chosen[node] != ASLEEP:
+            put_to_sleep(problem, partial, node)
+    ruined_cost, noise = cost[ruined], _MOST_NOISE * uniform(state)
     cost[ruined] *= 2  # Or the same option would come straight back.
-    is_cover = complete(problem, cost, weight, 0.5 * uniform(state), partial)
+    is_cover = _recreate(problem, guidance, noise, partial)
     cost[ruined] = ruined_cost
-    if not is_cover or _extra_cost(cost, partial) > 0:
+    allowed = -guidance.temperature * ruined_cost * np.log1p(-uniform(state))
+    # Relays must be paid from this. Pruning seldom wins back more than the ruined option's cost.
+    budget = allowed + ruined_cost - _extra_cost(cost, partial)
+    is_cover = is_cover and budget > 0 and _connect_and_prune(problem, cost, budget, partial)
+    if not is_cover or _extra_cost(cost, partial) > allowed:
         roll_back(problem, partial)
 
 
-@inlined
-def improve(
-    problem: Problem, cost: Floats, weight: Floats, partial: PartialCover, effort: float
-) -> None:
-    """Try `effort` moves for each sensor of the cover."""
-    for _ in range(int(effort * partial.sizes[AWAKE] + uniform(partial.random_state))):
-        sensor = partial.awake[below(partial.random_state, partial.sizes[AWAKE])]
-        try_move(problem, cost, weight, partial, sensor)
-
-
-@inlined
-def _wake_cheap_neighbour(
-    problem: Problem, cost: Floats, partial: PartialCover, sensor: int
-) -> None:
-    """The builder ignores links, so it seldom finds a stand-in that both watches and relays."""
-    first, last = problem.link_start[sensor], problem.link_start[sensor + 1]
-    best, least = ASLEEP, np.inf
-    for _ in range(below(partial.random_state, 4) if last > first else 0):
-        near = problem.links[first + below(partial.random_state, last - first)]
-        if near < len(problem.battery) and partial.chosen[near] == ASLEEP:
-            count = problem.option_start[near + 1] - problem.option_start[near]
-            option = problem.option_start[near] + below(partial.random_state, count)
-            if count > 0 and cost[option] < least:
-                best, least = option, cost[option]
-    if best != ASLEEP:
+@subroutine
+def _recreate(problem: Problem, guidance: Guidance, noise: float, partial: PartialCover) -> bool:
+    """Give a short target its watcher of most gain per extra cost, until enough are watched."""
+    cost, state = guidance.cost, partial.random_state
+    is_partial = problem.required < len(problem.demand)
+    while spare_targets(problem, partial) < 0:
+        best, best_rate, short_count = ASLEEP, np.inf, partial.sizes[SHORT]
+        for attempt in range(_TARGETS_TRIED if is_partial else 1):
+            # The targets that this move has left short are at the end of the list.
+            recent = -spare_targets(problem, partial) if attempt == 0 else short_count
+            target = partial.short[short_count - 1 - below(state, recent)]
+            first, last = problem.watcher_start[target], problem.watcher_start[target + 1]
+            stride = 1 + (last - first) // _WATCHERS_TRIED
+            for entry in range(first + below(state, stride), last, stride):
+                option = np.uint32(problem.watchers[np.uint32(entry)])
+                current = partial.chosen[np.uint32(problem.sensor[option])]
+                extra, gain = cost[option], 0.0
+                if current != ASLEEP:
+                    if problem.power[option] <= problem.power[current]:
+                        continue
+                    extra -= cost[current]
+                    gain -= _gain(problem, guidance.weight, partial, np.uint32(current))
+                gain += _gain(problem, guidance.weight, partial, option)
+                if gain > 0 and extra < best_rate * gain:
+                    rate = extra / gain * (1 + noise * uniform(state))
+                    if rate < best_rate:
+                        best, best_rate = wide(option), rate
+        if best == ASLEEP:
+            return False
         wake(problem, partial, best)
+    return True
+
+
+@inlined
+def _gain(problem: Problem, weight: Floats, partial: PartialCover, option: np.uint32) -> float:
+    gain = 0.0
+    for entry in range(problem.target_start[option], problem.target_start[option + 1]):
+        target = np.uint32(problem.targets[np.uint32(entry)])
+        gain += (1 + weight[target]) * (partial.lacking[target] > 0)
+    return gain
+
+
+@subroutine
+def _connect_and_prune(
+    problem: Problem, cost: Floats, budget: float, partial: PartialCover
+) -> bool:
+    """Only what has changed since the last `commit` is looked at."""
+    if problem.has_radio and not reconnect(problem, cost, budget, partial):
+        return False
+    lower_dearest_first(problem, cost, partial, partial.queue, _list_affected(problem, partial))
+    return True
 
 
 @inlined
@@ -107,16 +171,14 @@ def _extra_cost(cost: Floats, partial: PartialCover) -> float:
 
 @inlined
 def _awake_neighbour(problem: Problem, partial: PartialCover, option: int) -> int:
-    """An awake sensor that one option could replace together with this one, if chance finds it."""
-    state = partial.random_state
-    first, count = problem.target_start[option], problem.target_start[option + 1]
-    count -= first
+    """A node linked to this option's, or one that a single option could replace along with it."""
+    state, sensor = partial.random_state, problem.sensor[option]
+    first = problem.target_start[option]
+    count, links = problem.target_start[option + 1] - first, partial.linked_count[sensor]
+    if links > 0 and (count == 0 or uniform(state) < 0.5):
+        return int(partial.linked[problem.link_start[sensor] + below(state, links)])
     if count == 0 or partial.sizes[AWAKE] < 4:
-        return (
-            int(partial.awake[below(state, partial.sizes[AWAKE])])
-            if partial.sizes[AWAKE]
-            else ASLEEP
-        )
+        return int(partial.awake[below(state, partial.sizes[AWAKE])])
     target = problem.targets[first + below(state, count)]
     first, last = problem.watcher_start[target], problem.watcher_start[target + 1]
     bridge = problem.watchers[first + below(state, last - first)]
@@ -124,32 +186,40 @@ def _awake_neighbour(problem: Problem, partial: PartialCover, option: int) -> in
     offset = below(state, last - first)
     for step in range(last - first):
         target = problem.targets[first + (offset + step) % (last - first)]
-        if partial.lacking[target] < problem.demand[target]:
-            for entry in range(problem.watcher_start[target], problem.watcher_start[target + 1]):
-                watcher = problem.watchers[entry]
-                if partial.chosen[problem.sensor[watcher]] == watcher:
-                    return int(problem.sensor[watcher])
-    return ASLEEP
+        watchers = problem.demand[target] - partial.lacking[target]
+        if watchers > 0:
+            return int(partial.watching[problem.watcher_start[target] + below(state, watchers)])
+    return int(sensor)
 
 
 @inlined
-def _list_overlapping(problem: Problem, partial: PartialCover) -> int:
-    """Queue the awake sensors that share a spare target with a changed one; return how many."""
-    count = 0
+def _list_affected(problem: Problem, partial: PartialCover) -> int:
+    """Queue the awake sensors that the changes may have made redundant, and return how many."""
+    queue, marked, chosen, count = partial.queue, partial.marked, partial.chosen, wide(0)
+    if partial.sizes[CHANGED] >= partial.sizes[AWAKE]:
+        for place in range(partial.sizes[AWAKE]):
+            queue[place] = partial.awake[place]
+        return wide(partial.sizes[AWAKE])
     for place in range(partial.sizes[CHANGED]):
-        option = partial.chosen[partial.changed[place]]
+        sensor = partial.changed[place]
+        option, first = chosen[sensor], problem.link_start[sensor]
+        for entry in range(first, first + partial.linked_count[sensor]):
+            if chosen[partial.linked[entry]] != ASLEEP:
+                count = list_once(queue, count, marked, partial.linked[entry])
         if option == ASLEEP:
             continue
+        count = list_once(queue, count, marked, sensor)
         for at in range(problem.target_start[option], problem.target_start[option + 1]):
-            target = problem.targets[at]
-            if partial.lacking[target] >= 0:
-                continue
-            for entry in range(problem.watcher_start[target], problem.watcher_start[target + 1]):
-                sensor = problem.sensor[problem.watchers[entry]]
-                if partial.chosen[sensor] == problem.watchers[entry] and not partial.marked[sensor]:
-                    partial.marked[sensor] = True
-                    partial.queue[count] = sensor
-                    count += 1
+            target = np.uint32(problem.targets[at])
+            if partial.lacking[target] < 0:
+                first = problem.watcher_start[target]
+                for entry in range(first, first + problem.demand[target] - partial.lacking[target]):
+                    count = list_once(queue, count, marked, partial.watching[entry])
+    if len(problem.demand) - problem.required > partial.sizes[SHORT]:
+        offset = below(partial.random_state, partial.sizes[AWAKE])
+        for step in range(min(_FAR_SENSORS_TRIED, partial.sizes[AWAKE])):
+            far = partial.awake[(offset + step) % partial.sizes[AWAKE]]
+            count = list_once(queue, count, marked, far)
     for place in range(count):
-        partial.marked[partial.queue[place]] = False
+        marked[queue[place]] = False
     return count

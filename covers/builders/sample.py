@@ -1,10 +1,10 @@
 """Builds a batch of cheap covers: the kernel behind the built-in oracles."""
 
-from wsnlife.core.arrays import Floats, Indices
+from wsnlife.core.arrays import Indices
 from wsnlife.covers.builders.partial_cover import PartialCover, clear, store_cover, wake
 from wsnlife.covers.builders.priority import complete_in_order
 from wsnlife.covers.builders.random_numbers import uniform
-from wsnlife.covers.builders.ruin_recreate import complete, improve
+from wsnlife.covers.builders.ruin_recreate import Guidance, complete, improve
 from wsnlife.covers.builders.weights import charge_cover
 from wsnlife.covers.jit import kernel
 from wsnlife.covers.problem import Problem
@@ -13,11 +13,9 @@ from wsnlife.covers.problem import Problem
 @kernel
 def sample_covers(
     problem: Problem,
-    cost: Floats,
-    weight: Floats,
+    guidance: Guidance,
     order: Indices,
     epsilon: float,
-    effort: float,
     partial: PartialCover,
     rows: Indices,
     sizes: Indices,
@@ -31,10 +29,10 @@ def sample_covers(
         clear(problem, partial)
         for place in range(sizes[row]):
             wake(problem, partial, rows[row, place])
-        complete_in_order(problem, cost, order, partial)
+        complete_in_order(problem, guidance.cost, order, partial)
         sizes[row] = 0
-        if complete(problem, cost, weight, 0.5 * uniform(partial.random_state), partial):
-            improve(problem, cost, weight, partial, effort)
+        if complete(problem, guidance, 0.5 * uniform(partial.random_state), partial):
+            improve(problem, guidance, partial)
             sizes[row] = store_cover(partial, rows[row])
             if epsilon > 0:
-                charge_cover(problem, cost, epsilon, partial)
+                charge_cover(problem, guidance.cost, epsilon, partial)

@@ -1,4 +1,4 @@
-"""Keeps a cover connected, with a node-weighted Steiner tree."""
+"""Connects a cover afresh, with a node-weighted Steiner tree."""
 
 import numpy as np
 
@@ -69,35 +69,3 @@ def connect(problem: Problem, cost: Floats, partial: PartialCover) -> bool:
                 distance[near], parent[near] = onward, node
                 size = heap.push(keys, nodes, size, onward, near)
     return bool(outside <= 0)
-
-
-@subroutine
-def is_needed_as_relay(problem: Problem, partial: PartialCover, sensor: int) -> bool:
-    """Whether the awake neighbours of a sensor would lose touch without it."""
-    base, queue, seen = len(problem.battery), partial.queue, partial.marked
-    is_neighbour, to_find = partial.is_neighbour, 0
-    for entry in range(problem.link_start[sensor], problem.link_start[sensor + 1]):
-        near = problem.links[entry]
-        if near == base or partial.chosen[near] != ASLEEP:
-            is_neighbour[near] = True
-            queue[0] = near
-            to_find += 1
-    if to_find == 0:
-        return False
-    seen[sensor] = seen[queue[0]] = True
-    head, tail, found = 0, 1, 1
-    while head < tail and found < to_find:
-        for entry in range(problem.link_start[queue[head]], problem.link_start[queue[head] + 1]):
-            near = problem.links[entry]
-            if not seen[near] and (near == base or partial.chosen[near] != ASLEEP):
-                seen[near] = True
-                queue[tail] = near
-                tail += 1
-                found += is_neighbour[near]
-        head += 1
-    seen[sensor] = False
-    for place in range(tail):
-        seen[queue[place]] = False
-    for entry in range(problem.link_start[sensor], problem.link_start[sensor + 1]):
-        is_neighbour[problem.links[entry]] = False
-    return found < to_find

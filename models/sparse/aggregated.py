@@ -12,14 +12,15 @@ from wsnlife.core.arrays import Floats, row_of_entries
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.problem import Problem
 from wsnlife.models import highs
-from wsnlife.models.sparse.program import Program
+from wsnlife.models.sparse.cover_rows import add_coverage
+from wsnlife.models.sparse.program import Program, work_of
 
 # Interior point overtakes the simplex method at about this many coefficients.
 _LARGE = 15_000
 
 
 @dataclass(frozen=True)
-class Layout:
+class AggregatedIndex:
     """Where the parts of the program are."""
 
     times: np.ndarray
@@ -35,83 +36,72 @@ class Relaxed:
     """A solution of the LP. Every cover costs at least 1 under its prices, whatever HiGHS did."""
 
     prices: Floats
-    shares: Floats
-    """By target: the duals of their rows."""
+    target_prices: Floats
+    """The duals of the targets' rows."""
     times: Floats
     """By option."""
+    work: float
 
 
 def aggregated_program(
-    problem: Problem, time_unit: float, whole: bool = False
-) -> tuple[Program, Layout]:
+    problem: Problem, time_unit: float, integer: bool = False
+) -> tuple[Program, AggregatedIndex]:
     """The program for batteries of 1, with times counted in `time_unit`."""
     program = Program()
     sensors, owner = np.unique(problem.sensor, return_inverse=True)
-    times = program.variables(len(problem.power), whole=whole)
-    lifetime = program.variables(1, cost=-1.0, whole=whole)
-    target_rows = program.constraints(len(problem.demand), least=0.0)
-    # An option that lists a target twice, as in an odd set, counts twice.
-    watcher = row_of_entries(problem.target_start)
-    firsts = np.flatnonzero(np.diff(problem.targets, prepend=-1) | np.diff(watcher, prepend=-1))
-    repeats = np.diff(firsts, append=len(watcher))
-    program.put(target_rows[problem.targets[firsts]], watcher[firsts], repeats)
-    if problem.required == len(problem.demand):
-        program.put(target_rows, lifetime, -problem.demand)
-    else:
-        watched = program.variables(len(problem.demand), whole=whole)
-        program.put(target_rows, watched, -problem.demand)
-        within_lifetime = program.constraints(len(watched), most=0.0)
-        program.put(within_lifetime, watched, 1.0)
-        program.put(within_lifetime, lifetime, -1.0)
-        enough = program.constraints(1, least=0.0)
-        program.put(enough, watched, 1.0)
-        program.put(enough, lifetime, -problem.required)
+    times = program.variables(len(problem.power), integer=integer)
+    lifetime = program.variables(1, cost=-1.0, integer=integer)
+    target_rows = add_coverage(program, problem, times, lifetime, integer)
     draw, allowance = np.minimum(problem.power * time_unit, 1e12), np.ones(len(sensors))
-    if whole:  # Counted in the sensor's cheapest round, so that no tolerance buys a further one.
+    if integer:  # Counted in the sensor's cheapest round, so that no tolerance buys a further one.
         allowance = 1 / np.minimum.reduceat(draw, problem.option_start[sensors])
-    energy_rows = program.constraints(len(sensors), most=allowance)
-    program.put(energy_rows[owner], times, draw * allowance[owner])
-    awake_rows = program.constraints(len(sensors), most=0.0)
-    program.put(awake_rows[owner], times, 1.0)
-    program.put(awake_rows, lifetime, -1.0)
-    return program, Layout(times, lifetime, target_rows, energy_rows, sensors)
+    energy_rows = program.constraints(len(sensors), upper=allowance)
+    program.put(energy_rows[owner], times, np.minimum(draw * allowance[owner], 1e12))
+    return program, AggregatedIndex(times, lifetime, target_rows, energy_rows, sensors)
 
 
-def solve_aggregated(problem: Problem, time_unit: float, deadline: Deadline) -> Relaxed | None:
-    program, layout = aggregated_program(problem, time_unit)
-    is_large = len(problem.targets) > _LARGE
+def solve_aggregated(
+    problem: Problem, time_unit: float, deadline: Deadline, central: bool = False
+) -> Relaxed | None:
+    """With `central`, the solution is inside the optimal face: quicker to find, but less exact."""
+    program, index = aggregated_program(problem, time_unit)
+    is_large = central or len(problem.targets) > _LARGE
     solver = program.load(
         highs.new_solver(
             solver="ipm" if is_large else "simplex",
-            presolve="on" if is_large else "off",
+            presolve="on" if is_large and not central else "off",
+            run_crossover="off" if central else "on",
+            ipm_optimality_tolerance=1e-5 if central else 1e-8,
             simplex_dual_edge_weight_strategy=highs.DEVEX,
-            primal_feasibility_tolerance=1e-9,
-            dual_feasibility_tolerance=1e-9,
+            primal_feasibility_tolerance=1e-6 if central else 1e-9,
+            dual_feasibility_tolerance=1e-6 if central else 1e-9,
         )
     )
-    if highs.run(solver, deadline) != highs.OPTIMAL:
-        return None
+    highs.run(solver, deadline)
     solution = solver.getSolution()
+    if not solution.dual_valid:
+        return None
     duals = np.array(solution.row_dual)
     prices = np.zeros(len(problem.battery))
-    prices[layout.sensors] = np.maximum(-duals[layout.energy_rows], 0.0) * time_unit
-    shares = np.maximum(duals[layout.target_rows], 0.0)
-    cheapest = least_cover_cost(problem, prices, shares)
-    if cheapest < 0.5:  # It is 1 at an optimum, so these duals cannot be trusted.
+    prices[index.sensors] = np.maximum(-duals[index.energy_rows], 0.0) * time_unit
+    target_prices = np.maximum(duals[index.target_rows], 0.0)
+    cheapest = least_cover_cost(problem, prices, target_prices)
+    if not cheapest > 0.5 or deadline.expired:  # It is 1 at an optimum.
         return None
-    times = np.array(solution.col_value)[layout.times] * time_unit
-    return Relaxed(prices / cheapest, shares / cheapest, times)
+    times = np.array(solution.col_value)[index.times] * time_unit
+    return Relaxed(prices / cheapest, target_prices / cheapest, times, work_of(solver))
 
 
-def least_cover_cost(problem: Problem, prices: Floats, shares: Floats) -> float:
-    """A Lagrangian lower bound on the cost of every cover, for any non-negative shares."""
-    owed = np.sort(shares * problem.demand)[: problem.required].sum()
+def least_cover_cost(problem: Problem, prices: Floats, target_prices: Floats) -> float:
+    """A Lagrangian lower bound on the cost of every cover, for any non-negative target prices."""
+    owed = np.sort(target_prices * problem.demand)[: problem.required].sum()
     earned = np.bincount(
-        row_of_entries(problem.target_start), shares[problem.targets], len(problem.power)
+        row_of_entries(problem.target_start), target_prices[problem.targets], len(problem.power)
     )
     profit = np.zeros(len(prices))
     np.maximum.at(profit, problem.sensor, earned - prices[problem.sensor] * problem.power)
-    return float(owed - profit.sum())
+    # The two terms may all but cancel, so what rounding could have added is taken off.
+    return float(owed - profit.sum() - 4e-16 * (owed + profit.sum()))
 
 
 def with_spare_energy(problem: Problem, times: Floats, lifetime: float, merit: Floats) -> Floats:

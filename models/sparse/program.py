@@ -1,13 +1,20 @@
 """A linear or integer program, put together from blocks of arrays."""
 
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wsnlife.core.arrays import Floats, indices, row_starts
-from wsnlife.models.highs import check
+from wsnlife.core.deadline import Deadline
+from wsnlife.models.highs import check, run
+
+# Cuts and propagation make a pivot of a MIP this many times dearer than one of an LP.
+_MIP_OVERHEAD = 4
+_NODE_WORK = 200
+_PIVOTS_PER_POLL = 40
 
 
 @dataclass
@@ -19,41 +26,56 @@ class Program:
     _entries: list[tuple[Any, ...]] = field(default_factory=list)
 
     def variables(
-        self, count: int, cost: ArrayLike = 0.0, most: ArrayLike = np.inf, whole: bool = False
+        self,
+        count: int,
+        cost: ArrayLike = 0.0,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: bool = False,
     ) -> np.ndarray:
         """Add variables, and return their indices."""
-        first = sum(len(costs) for costs, _, _ in self._columns)
-        self._columns.append(
-            (np.full(count, cost, float), np.full(count, most, float), np.full(count, whole))
-        )
+        first = sum(len(block[0]) for block in self._columns)
+        figures = (np.full(count, figure, float) for figure in (cost, lower, upper))
+        self._columns.append((*figures, np.full(count, integer)))
         return np.arange(first, first + count)
 
     def constraints(
-        self, count: int, least: ArrayLike = -np.inf, most: ArrayLike = np.inf
+        self, count: int, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> np.ndarray:
         """Add empty constraints, and return their indices."""
         first = sum(len(lows) for lows, _ in self._rows)
-        self._rows.append((np.full(count, least, float), np.full(count, most, float)))
+        self._rows.append((np.full(count, lower, float), np.full(count, upper, float)))
         return np.arange(first, first + count)
 
     def put(self, rows: ArrayLike, columns: ArrayLike, values: ArrayLike) -> None:
         """Set coefficients, each at most once. The three arguments broadcast."""
         self._entries.append(np.broadcast_arrays(rows, columns, np.asarray(values, dtype=float)))
 
+    @property
+    def size(self) -> int:
+        """How many coefficients there are."""
+        return sum(rows.size for rows, _, _ in self._entries)
+
     def load(self, solver: Any, relaxed: bool = False) -> Any:
         """Hand the program, or its LP relaxation, to a new solver."""
-        (lows, highs), (costs, most, is_whole) = _joined(self._rows), _joined(self._columns)
+        (lows, highs), (costs, lower, upper, is_integer) = (
+            _joined(self._rows),
+            _joined(self._columns),
+        )
         rows, columns, values = _joined(self._entries)
         order = np.argsort(columns, kind="stable")
         starts = row_starts(np.bincount(columns, minlength=len(costs)))[:-1]
         none = indices([])
         check(solver.addRows(len(lows), lows, highs, 0, none, none, np.zeros(0)), "the rows")
         matrix = len(order), starts, indices(rows[order]), values[order]
-        check(solver.addCols(len(costs), costs, np.zeros(len(costs)), most, *matrix), "the columns")
-        if is_whole.any() and not relaxed:
-            whole = indices(np.flatnonzero(is_whole))
-            kinds = np.ones(len(whole), dtype=np.uint8)
-            check(solver.changeColsIntegrality(len(whole), whole, kinds), "the integer variables")
+        check(solver.addCols(len(costs), costs, lower, upper, *matrix), "the columns")
+        if is_integer.any() and not relaxed:
+            integers = indices(np.flatnonzero(is_integer))
+            kinds = np.ones(len(integers), dtype=np.uint8)
+            check(
+                solver.changeColsIntegrality(len(integers), integers, kinds),
+                "the integer variables",
+            )
         return solver
 
     def proven_by(self, duals: Floats, largest: float) -> tuple[float, Floats]:
@@ -61,13 +83,39 @@ class Program:
 
         Also the reduced costs: what a unit of each variable adds to that bound, if positive.
         """
-        (lows, highs), (costs, most, _) = _joined(self._rows), _joined(self._columns)
+        (lows, highs), (costs, _, upper, _) = _joined(self._rows), _joined(self._columns)
         rows, columns, values = _joined(self._entries)
         sides = np.where(duals > 0, lows, highs)
         duals, sides = (np.where(np.isfinite(sides), part, 0.0) for part in (duals, sides))
         reduced = costs - np.bincount(columns, duals[rows] * values, len(costs))
-        return float(duals @ sides + np.minimum(reduced, 0) @ np.minimum(most, largest)), reduced
+        return float(duals @ sides + np.minimum(reduced, 0) @ np.minimum(upper, largest)), reduced
 
 
 def _joined(blocks: list[tuple[Any, ...]]) -> list[Any]:
     return [np.concatenate(part) for part in zip(*blocks, strict=True)]
+
+
+def work_of(solver: Any) -> float:
+    """About the microseconds that the last run took, from its counts alone."""
+    info, size = solver.getInfo(), solver.getNumNz()
+    pivots = max(info.simplex_iteration_count, 0) * _pivot_work(solver)
+    if info.mip_node_count >= 0:
+        return float(1_000 + 10 * size + _MIP_OVERHEAD * pivots + _NODE_WORK * info.mip_node_count)
+    return float(200 + size + pivots + 0.4 * size * max(info.ipm_iteration_count, 0))
+
+
+def run_mip(solver: Any, deadline: Deadline, most_work: float) -> Any:
+    """Solve until done, or until about this much work is spent. Returns the model's status."""
+    # HiGHS tells a callback no count of pivots, but it polls after about this many.
+    polls, most_polls = count(), most_work / (_PIVOTS_PER_POLL * _pivot_work(solver))
+
+    def stop_if_spent(event: Any) -> None:
+        if next(polls) > most_polls:
+            event.interrupt()
+
+    solver.cbMipInterrupt.subscribe(stop_if_spent)
+    return run(solver, deadline, is_mip=True)
+
+
+def _pivot_work(solver: Any) -> float:
+    return float(4 + 0.04 * solver.getNumRow() + 0.002 * solver.getNumNz())

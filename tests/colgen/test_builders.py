@@ -2,25 +2,27 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
 
 from support.brute_force import all_covers
-from support.strategies import seeded, tiny_instances
+from support.strategies import tiny_instance
 from wsnlife import Instance
 from wsnlife.core.arrays import indices
+from wsnlife.core.verifier import verify_cover
 from wsnlife.covers.builders.partial_cover import new_partial_cover
+from wsnlife.covers.builders.ruin_recreate import Guidance
 from wsnlife.covers.builders.sample import sample_covers
 from wsnlife.covers.cover_list import Covers, blank_rows
 from wsnlife.covers.flatten import flatten
 
 
-def build(instance, prices, order=(), epsilon=0.0, effort=0.0, count=1):
+def build(instance, prices, order=(), epsilon=0.0, effort=0.0, temperature=0.0, count=1):
     problem = flatten(instance)
     cost = np.asarray(prices, dtype=float)[problem.sensor] * problem.power
     partial, (rows, sizes) = new_partial_cover(problem), blank_rows(problem, count)
     weight = np.zeros(len(problem.demand))
-    sample_covers(problem, cost, weight, indices(order), epsilon, effort, partial, rows, sizes)
-    for scratch in partial.gain, partial.worth, partial.marked, partial.is_neighbour:
+    guidance = Guidance(cost, weight, effort, temperature)
+    sample_covers(problem, guidance, indices(order), epsilon, partial, rows, sizes)
+    for scratch in partial.gain, partial.worth, partial.marked, partial.component + 1:
         assert not scratch.any()
     return [
         {instance.sensors[problem.sensor[at]].id: int(problem.level[at]) for at in cover}
@@ -28,13 +30,52 @@ def build(instance, prices, order=(), epsilon=0.0, effort=0.0, count=1):
     ]
 
 
-@seeded(60)
-@given(tiny_instances(max_sensors=5))
-def test_whatever_is_built_is_a_cover(instance):
-    covers, count = list(all_covers(instance)), len(instance.sensors)
-    prices = np.random.default_rng(count).uniform(0.1, 1, count)
-    for settings in {}, {"order": range(count)}, {"epsilon": 0.5}, {"effort": 3.0}:
-        assert all(cover in covers for cover in build(instance, prices, count=4, **settings))
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"order": range(1)},
+        {"epsilon": 0.5},
+        {"effort": 3.0},
+        {"effort": 9.0, "temperature": 1.0},
+    ],
+    ids=str,
+)
+def test_whatever_is_built_is_a_cover(settings):
+    checked = 0
+    for seed in range(80):
+        instance = tiny_instance(seed, max_sensors=5)
+        covers, count = list(all_covers(instance)), len(instance.sensors)
+        prices = np.random.default_rng(seed).uniform(0.1, 1, count)
+        order = {"order": range(count)} if "order" in settings else {}
+        built = build(instance, prices, count=4, **settings | order)
+        assert all(cover in covers for cover in built)
+        checked += len(built)
+    assert checked > 150
+
+
+@pytest.mark.parametrize("base", [None, (0.0, 0.5)])
+@pytest.mark.parametrize("conditions", [{}, {"demand": 2}, {"coverage_fraction": 0.8}], ids=str)
+def test_a_long_chain_of_moves_keeps_a_sparse_network_connected(conditions, base):
+    random = np.random.default_rng(0)
+    instance = Instance.from_positions(
+        random.random((300, 2)),
+        random.uniform(0.1, 0.9, (60, 2)),
+        ranges=[0.08, 0.15],
+        powers=[1, 2],
+    ).with_conditions(radio_range=0.12, relay_power=0.5, base=base, **conditions)
+    prices = random.uniform(0.5, 1, 300)
+    greedy = build(instance, prices, count=5)
+    annealed = build(instance, prices, effort=60.0, temperature=0.05, count=5)
+    assert len(annealed) == 5
+    for cover in annealed:
+        verify_cover(instance, cover)
+
+    def cost(covers):
+        levels = [setting for cover in covers for setting in cover.items()]
+        return sum(prices[int(name[1:]) - 1] * (level or 0.5) for name, level in levels)
+
+    assert cost(annealed) < 0.98 * cost(greedy)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,19 +5,20 @@ from itertools import chain, combinations, product
 import numpy as np
 import pytest
 from hypothesis import given
+from scipy.optimize import linprog
+from scipy.sparse import csr_array
 
 from support.brute_force import all_covers
 from support.strategies import seeded, tiny_instances
 from wsnlife import Instance
-from wsnlife.colgen.balancer import Balancer
-from wsnlife.colgen.basic import basic_durations
+from wsnlife.colgen.balancing.balancer import Balancer
+from wsnlife.colgen.cuts.separators import Separation
+from wsnlife.colgen.master.basic_solution import basic_durations
+from wsnlife.colgen.master.interior_point import solve_packing
 from wsnlife.colgen.ordering import running_order, switches_between
-from wsnlife.colgen.rounds.fill import FillRounds
-from wsnlife.colgen.rounds.menus import ways_to_spend
-from wsnlife.colgen.rounds.patterns import largest_patterns
-from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
-from wsnlife.colgen.search import Search
-from wsnlife.colgen.separators import thin_separator
+from wsnlife.colgen.rounds.arc_flow import largest_arc_flow
+from wsnlife.colgen.rounds.configurations import maximal_configurations
+from wsnlife.colgen.search import Budget, Search
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.dense.bitsets import by_rising_cost
@@ -67,8 +68,8 @@ def test_branch_and_bound_lists_every_cheap_minimal_cover(
     assert len(found) == len(set(found))
 
 
-@seeded(40)
-@given(tiny_instances(conditions=("demand", "partial"), max_sensors=5))
+@seeded(120)
+@given(tiny_instances(max_sensors=5))
 def test_the_integer_program_finds_the_cheapest_cover(instance):
     problem = flatten(instance)
     prices = np.random.default_rng(0).choice([0.0, 0.1, 0.17], len(problem.battery))
@@ -92,17 +93,17 @@ def test_a_separator_meets_every_cover_and_is_thin(instance):
     # An even blend of true covers runs every separator for the whole lifetime.
     blend = np.bincount(np.fromiter(chain(*covers), dtype=int), minlength=len(shares))
     for target in range(len(problem.demand)):
-        separator = thin_separator(problem, shares, target, anchor=0)
-        if separator is not None:
+        for separator in Separation(problem, shares).thin_separators(target, anchor=0):
             assert shares[separator].sum() < 1
             assert all(np.isin(cover, separator).any() for cover in covers)
         if covers:
-            assert thin_separator(problem, blend / len(covers), target, anchor=0) is None
+            assert Separation(problem, blend / len(covers)).thin_separators(target, anchor=0) == []
 
 
 def test_a_lone_relay_is_a_separator():
     instance = Instance.from_coverage([[1], [0]]).with_conditions(links=[(0, 1), (1, "base")])
-    assert thin_separator(flatten(instance), np.array([1.0, 0.5]), 0, anchor=0).tolist() == [1]
+    found = Separation(flatten(instance), np.array([1.0, 0.5])).thin_separators(0, anchor=0)
+    assert {tuple(separator) for separator in found} == {(1,)}
 
 
 @pytest.mark.parametrize("demand", [1, 2, [1, 2, 1, 3]])
@@ -111,8 +112,8 @@ def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
     coverage = np.random.default_rng(seed).random((7, 4)) < 0.5
     coverage[:4] |= np.eye(4, dtype=bool)
     problem = flatten(Instance.from_coverage(coverage, demand=demand))
-    patterns = largest_patterns(problem, np.arange(4, dtype=np.int32), most_arcs=10_000)
-    assert patterns.role.tolist() == (coverage @ [1, 2, 4, 8]).tolist()
+    graph = largest_arc_flow(problem, np.arange(4, dtype=np.int32), most_arcs=10_000)
+    assert graph.role.tolist() == (coverage @ [1, 2, 4, 8]).tolist()
 
     def has_path(state, roles):
         return state == 1 or any(
@@ -121,10 +122,10 @@ def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
             if tail == state and role in roles
         )
 
-    arcs = patterns.arcs.tolist()
+    arcs = graph.arcs.tolist()
     for chosen in map(np.flatnonzero, product([0, 1], repeat=7)):
         is_cover = (watcher_counts(problem, chosen) >= problem.demand).all()
-        assert has_path(0, patterns.role[chosen].tolist()) == is_cover
+        assert has_path(0, graph.role[chosen].tolist()) == is_cover
 
 
 @pytest.mark.parametrize("nests", [False, True])
@@ -132,9 +133,9 @@ def test_the_paths_of_the_pattern_flow_are_the_covers(seed, demand):
     ("powers", "battery"), [((1, 2), 7), ((3, 5, 7), 30), ((2, 3, 4, 9), 19), ((4, 4, 6), 13)]
 )
 def test_some_way_to_spend_a_battery_matches_any_use_of_it(powers, battery, nests):
-    ways = ways_to_spend(np.array(powers) / battery, nests)
-    assert (ways @ powers <= battery).all()
-    assert (ways @ powers + powers[0] > battery).all()
+    configurations = maximal_configurations(np.array(powers) / battery, nests)
+    assert (configurations @ powers <= battery).all()
+    assert (configurations @ powers + powers[0] > battery).all()
 
     def worth(counts):
         """Where levels nest, a round at a higher level serves for a lower one."""
@@ -142,7 +143,7 @@ def test_some_way_to_spend_a_battery_matches_any_use_of_it(powers, battery, nest
 
     for use in map(np.array, product(*(range(battery // power + 1) for power in powers))):
         if use @ powers <= battery:
-            assert (worth(ways) >= worth(use)).all(axis=1).any()
+            assert (worth(configurations) >= worth(use)).all(axis=1).any()
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -194,7 +195,9 @@ def test_a_change_of_level_is_one_switch():
 
 
 def test_local_search_can_start_from_a_cover_that_is_not_minimal():
-    search = Search(flatten(Instance.from_coverage(np.ones((3, 1)))), 0, Deadline())
+    search = Search(
+        flatten(Instance.from_coverage(np.ones((3, 1)))), frozenset(), 0, Budget(Deadline())
+    )
     balancer = Balancer(search, np.ones(3), floor=0.3)
     balancer.start_from(Covers.of([np.arange(3)]))
     balancer.sweep(steepness=1.0, effort=0.0)
@@ -208,11 +211,12 @@ def test_sensors_that_are_cut_off_from_every_cover_are_dropped(to_base, kept):
     assert reduced(problem).problem.sensor.tolist() == kept
 
 
-@pytest.mark.parametrize(("battery", "reached"), [(100, 300), (1000, 1000)])
-def test_among_many_rounds_local_search_waits_for_the_relaxation(battery, reached):
-    problem = flatten(Instance.from_coverage(np.ones((3, 1)), batteries=battery))
-    relaxed = Search(counted_in_rounds(problem, 1.0), 0, Deadline())
-    relaxed.offer_schedule(Covers.of([np.array([0])]), np.array([float(battery)]))
-    rounds = RoundSearch(relaxed, bound=3 * battery)
-    list(FillRounds(rounds).turn())
-    assert rounds.lifetime == reached
+@pytest.mark.parametrize("shape", [(30, 80), (80, 30)], ids=["wide", "tall"])
+def test_interior_point_agrees_with_the_simplex_method(shape):
+    random = np.random.default_rng(0)
+    matrix = random.random(shape) * (random.random(shape) < 0.3) + np.eye(*shape)
+    best = -linprog(-np.ones(shape[1]), matrix, np.ones(shape[0])).fun
+    amounts, duals, _ = solve_packing(csr_array(matrix), 1e-9, Deadline())
+    assert (matrix @ amounts).max() <= 1 + 1e-9
+    assert (duals @ matrix).min() >= 1 - 1e-6
+    assert [amounts.sum(), duals.sum()] == pytest.approx([best, best], rel=1e-6)

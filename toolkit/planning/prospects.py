@@ -99,7 +99,7 @@ class Prospects:
         if candidate is not None:
             self._relaxed[candidate] = min(self._relaxed[candidate], relaxed.prices.sum())
         target_prices = np.zeros(len(problem.demand))
-        target_prices[targets] = relaxed.shares
+        target_prices[targets] = relaxed.target_prices
         battery = np.where(problem.battery > 0, problem.battery, 1)
         self._prices.append(((relaxed.prices / battery)[: self.existing], target_prices))
         return self._apply(*self._prices[-1])

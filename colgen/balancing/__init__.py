@@ -1,0 +1,1 @@
+"""Local search on a whole schedule at once, against a penalty on each sensor's load."""

@@ -1,0 +1,54 @@
+"""Breakout search for whole rounds: relieve an overdrawn sensor, or else raise its penalty."""
+
+from wsnlife.colgen.balancing.sweep import Slots, rebuild_slot, update_costs
+from wsnlife.core.arrays import Bits, Floats
+from wsnlife.covers.builders.partial_cover import PartialCover
+from wsnlife.covers.builders.random_numbers import below
+from wsnlife.covers.builders.sequence import FULL
+from wsnlife.covers.jit import inlined, kernel, narrow
+from wsnlife.covers.problem import Problem
+
+_SLOTS_TRIED = 4
+_NOBODY = -1
+
+
+@kernel
+def repair_violations(
+    problem: Problem,
+    slots: Slots,
+    steps: int,
+    increments: Floats,
+    partial: PartialCover,
+) -> None:
+    """Take this many steps, or stop when no account is overdrawn."""
+    count = len(slots.sizes)
+    for _ in range(steps):
+        account = narrow(_overdrawn_account(slots.load, partial.random_state))
+        if account == _NOBODY:
+            return
+        first, last = slots.account_start[account], slots.account_start[account + 1]
+        start, tries = below(partial.random_state, count), 0
+        for offset in range(count):
+            slot, is_in_slot = narrow((start + offset) % count), False
+            for place in range(slots.sizes[slot]):
+                is_in_slot |= first <= slots.rows[slot, place] < last
+            if is_in_slot:
+                rebuild_slot(problem, slots, slot, partial)
+                tries += 1
+                if tries == _SLOTS_TRIED or slots.load[account] <= FULL:
+                    break
+        if slots.load[account] > FULL:
+            slots.penalty[account] += increments[account]
+            update_costs(slots, account)
+
+
+@inlined
+def _overdrawn_account(load: Floats, state: Bits) -> int:
+    """One of them at random."""
+    chosen, seen = _NOBODY, 0
+    for account in range(len(load)):
+        if load[account] > FULL:
+            seen += 1
+            if below(state, seen) == 0:
+                chosen = account
+    return chosen

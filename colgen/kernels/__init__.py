@@ -1,1 +1,0 @@
-"""The compiled searches of the engine."""

@@ -1,0 +1,1 @@
+"""The restricted master: the packing LP over the covers found so far."""

@@ -1,0 +1,120 @@
+"""Each stage that can lower a bound, alone against brute force, on instances where it does."""
+
+import numpy as np
+import pytest
+
+from support.brute_force import optimum
+from support.strategies import tiny_instance
+from wsnlife import Instance
+from wsnlife.colgen.oracles import ORACLES
+from wsnlife.colgen.rounds.dive import Dive
+from wsnlife.colgen.rounds.exact import TUNING as EXACT_TUNING
+from wsnlife.colgen.rounds.exact import ExactRounds
+from wsnlife.colgen.rounds.integer_bound import IntegerBound
+from wsnlife.colgen.rounds.search import RoundSearch, counted_in_rounds
+from wsnlife.colgen.search import Budget, Search
+from wsnlife.colgen.stages.aggregated_bound import AggregatedBound
+from wsnlife.colgen.stages.relay_bound import RelayBound
+from wsnlife.colgen.strategy import Goal, Strategy
+from wsnlife.core.deadline import Deadline
+from wsnlife.covers.flatten import flatten
+from wsnlife.covers.reduction import reduced, with_unit_batteries
+from wsnlife.models.sparse.aggregated import solve_aggregated
+
+
+def pairs_of_targets(seed):
+    """Each sensor watches one of three targets, or two for a little more power."""
+    random = np.random.default_rng(seed)
+    coverage = np.zeros((6, 2, 3))
+    for at, levels in enumerate(coverage):
+        levels[:, at % 3] = levels[1, (at + random.integers(1, 3)) % 3] = 1
+    powers = [1, random.uniform(1.1, 1.9)]
+    return Instance.from_coverage(coverage, powers=powers, batteries=random.uniform(2, 4, 6))
+
+
+def knapsacks(seed):
+    """Batteries of a few rounds at uneven powers, under each condition in turn."""
+    random = np.random.default_rng(seed)
+    coverage = random.random((5, 2, 4)) < 0.5
+    coverage[np.arange(4), 1, np.arange(4)] = True
+    if seed % 3:
+        coverage[:, 1] |= coverage[:, 0]
+    instance = Instance.from_coverage(coverage, powers=[1, 1.6], batteries=random.uniform(2, 5, 5))
+    ring = [(at, (at + 1) % 5) for at in range(5)]
+    conditions = {}, {"coverage_fraction": 0.75}, {"links": ring}, {"demand": 2}
+    return instance.with_conditions(**conditions[seed % 4])
+
+
+def search_of(instance, problem):
+    return Search(problem, instance.conditions, 0, Budget(Deadline()))
+
+
+def run(stage, steps, is_done=lambda: False):
+    for _ in range(steps):
+        if stage.next_work() is not None and not is_done():
+            stage.step()
+
+
+def after_the_lp(instance):
+    """A search in rounds whose continuous part is solved."""
+    problem = reduced(flatten(instance), 1.0).problem
+    relaxed = search_of(instance, counted_in_rounds(problem, 1.0))
+    for _ in Strategy(ORACLES, balance=True).steps(relaxed, Goal(relaxed)):
+        pass
+    return RoundSearch(relaxed, bound=10**6)
+
+
+def test_odd_sets_lower_the_aggregated_bound_and_never_too_far():
+    lowered = 0
+    for instance in map(pairs_of_targets, range(25)):
+        search = search_of(instance, with_unit_batteries(flatten(instance)))
+        without = solve_aggregated(search.problem, search.bound, Deadline()).prices.sum()
+        run(AggregatedBound(search), 5)
+        assert search.bound >= optimum(instance) * (1 - 1e-9)
+        lowered += search.bound < without * (1 - 1e-6)
+    assert lowered >= 3
+
+
+def test_separators_lower_the_aggregated_bound_and_never_too_far():
+    lowered = 0
+    for instance in (tiny_instance(seed, ("demand", "radio")) for seed in range(160)):
+        if instance.radio and (best := optimum(instance)):
+            search = search_of(instance, with_unit_batteries(reduced(flatten(instance)).problem))
+            run(AggregatedBound(search), 5)
+            without = search.bound
+            run(RelayBound(search), 10)
+            assert search.bound >= best * (1 - 1e-9)
+            lowered += search.bound < without * (1 - 1e-6)
+    assert lowered >= 3
+
+
+@pytest.mark.parametrize(
+    ("stage", "steps", "lists_covers"),
+    [(IntegerBound, 6, True), (Dive, 60, True), (ExactRounds, 3, True), (ExactRounds, 15, False)],
+)
+def test_a_stage_in_rounds_lowers_the_bound_and_never_too_far(stage, steps, lists_covers):
+    lowered = reached = 0
+    for instance in map(knapsacks, range(32)):
+        if not (best := optimum(instance, rounds=True)):
+            continue
+        rounds = after_the_lp(instance)
+        without, tested = rounds.bound, stage(rounds)
+        if not lists_covers:
+            tested._can_list = False
+            tested.next_work = lambda: EXACT_TUNING.first_work
+        run(tested, steps, Goal(rounds))
+        assert rounds.lifetime <= best <= rounds.bound
+        lowered += rounds.bound < without
+        reached += rounds.lifetime == best
+    assert lowered >= 5
+    assert reached >= (0 if stage is IntegerBound else 15)
+
+
+def test_a_bound_below_the_incumbent_is_discarded():
+    rounds = after_the_lp(knapsacks(0))
+    run(ExactRounds(rounds), 3, Goal(rounds))
+    relaxed, bounds = rounds.relaxed, (rounds.bound, rounds.relaxed.bound)
+    rounds.offer_bound(rounds.lifetime - 1)
+    relaxed.offer_bound(relaxed.prices / 2)
+    assert (rounds.bound, relaxed.bound) == bounds
+    assert rounds.lifetime > 0

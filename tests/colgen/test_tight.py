@@ -1,0 +1,78 @@
+"""Networks with no single bottleneck. Each solve stops at a gap, so none depends on the clock."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import wsnlife
+from wsnlife import Instance
+
+
+def lattice(**conditions):
+    """Every target has about its share of watchers."""
+    random = np.random.default_rng(0)
+    sites = np.stack(np.divmod(np.arange(100), 10), axis=1) + random.normal(0, 0.15, (100, 2))
+    targets = random.uniform(1.5, 7.5, (60, 2))
+    field = Instance.from_positions(sites, targets, ranges=[1, 2], powers=[0.45, 1], batteries=5.3)
+    return field.with_conditions(**conditions)
+
+
+def sources(result):
+    return sum((Counter(step.columns) for step in result.iterations), Counter())
+
+
+@pytest.mark.parametrize("rounds", [False, True])
+@pytest.mark.parametrize(
+    "conditions",
+    [{}, {"demand": 2}, {"coverage_fraction": 0.9}, {"radio_range": 2.5}],
+    ids=str,
+)
+def test_the_engine_beats_every_greedy_heuristic_repeatably(conditions, rounds):
+    instance = lattice(**conditions)
+    methods = ["tc"] if instance.radio else ["arsc", "hef", "garg-konemann"]
+    best = max(wsnlife.solve(instance, name, rounds=rounds).lifetime for name in methods)
+    bound = wsnlife.solve(instance, rounds=rounds, gap=0.3).upper_bound
+    gap = 1 - best * 1.001 / bound
+    first, second = (wsnlife.solve(instance, rounds=rounds, gap=gap * 0.9) for _ in range(2))
+    assert first.stop_reason in ("gap_limit", "proved")
+    assert first.lifetime >= best
+    assert first.schedule == second.schedule
+
+
+@pytest.mark.parametrize(("graph", "size", "domatic_number"), [("cube", 7, 8), ("queen", 7, 11)])
+def test_weighted_search_finds_the_domatic_number(graph, size, domatic_number):
+    def stop_there(step):
+        if step.lifetime >= domatic_number:
+            raise StopIteration
+
+    instance = wsnlife.generate(graph, size=size)
+    with pytest.raises(StopIteration):
+        wsnlife.solve(instance, rounds=True, on_iteration=stop_there)
+
+
+@pytest.mark.parametrize("preset", ["cardei-p2", "connected-base", "demand-2", "partial-90"])
+def test_in_rounds_too_the_oracles_supply_the_covers_when_they_are_alone(preset):
+    instance = wsnlife.generate(preset, sensors=20, targets=5)
+    result = wsnlife.solve(
+        instance, rounds=True, parameters={"balance": False, "oracles": ["arsc"]}
+    )
+    assert result.status == "optimal"
+    assert sources(result)["arsc"] > 0
+    assert "balance" not in sources(result)
+
+
+@pytest.mark.parametrize("rounds", [False, True])
+def test_a_large_instance_has_a_good_schedule_before_any_lp(rounds):
+    instance = wsnlife.generate("partial-90", sensors=600, targets=200)
+    result = wsnlife.solve(instance, rounds=rounds, gap=0.6)
+    assert {step.stage for step in result.iterations} <= {"first schedule", "greedy rounds"}
+    assert result.gap <= 0.6
+
+
+def test_a_start_with_a_dominated_level_reaches_the_master():
+    instance = Instance.from_coverage(np.ones((2, 2, 1)), powers=[1, 2], batteries=2)
+    result = wsnlife.solve(
+        instance, start=[wsnlife.Slot(1.0, {"s1": 2}), wsnlife.Slot(1.0, {"s2": 2})]
+    )
+    assert (result.lifetime, result.iterations) == (4, ())
