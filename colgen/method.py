@@ -8,12 +8,12 @@ import numpy as np
 from wsnlife.colgen.cause import limiting_cause
 from wsnlife.colgen.oracles import ORACLES, Oracle
 from wsnlife.colgen.oracles.own import OwnOracle
-from wsnlife.colgen.ordering import running_order
 from wsnlife.colgen.rounds.rounding import GreedyRounds, round_down_relaxation
 from wsnlife.colgen.rounds.search import RoundSearch
+from wsnlife.colgen.running_order import running_order
 from wsnlife.colgen.search import Search
 from wsnlife.colgen.set_up import Searches, set_up
-from wsnlife.colgen.stages.greedy_schedule import GreedySchedule
+from wsnlife.colgen.stages.first_schedule import FirstSchedule
 from wsnlife.colgen.strategy import Goal, Strategy
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import function_name, parameter, suggestion
@@ -70,7 +70,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
 
 def _find_any_schedule(best: Search | RoundSearch) -> None:
     """A few kernel calls, which are made even after the deadline."""
-    greedy = GreedyRounds(best) if isinstance(best, RoundSearch) else GreedySchedule(best)
+    greedy = GreedyRounds(best) if isinstance(best, RoundSearch) else FirstSchedule(best)
     greedy.step()
     if best.lifetime == 0:
         greedy.step()

@@ -17,7 +17,7 @@ from wsnlife.colgen.stages.aggregated_bound import AggregatedBound
 from wsnlife.colgen.stages.balance import Balance
 from wsnlife.colgen.stages.exact_pricing import ExactPricing
 from wsnlife.colgen.stages.extend import ExtendBottleneck
-from wsnlife.colgen.stages.greedy_schedule import GreedySchedule
+from wsnlife.colgen.stages.first_schedule import FirstSchedule
 from wsnlife.colgen.stages.oracle_pricing import OraclePricing
 from wsnlife.colgen.stages.relay_bound import RelayBound
 from wsnlife.colgen.stages.swap_search import SwapSearch
@@ -57,7 +57,7 @@ class Strategy:
     ) -> Iterator[tuple[str, Columns]]:
         """Run the stages that support the search's conditions."""
         if isinstance(search, Search):
-            first = [GreedySchedule(search)] if self.balance else []
+            first = [FirstSchedule(search)] if self.balance else []
             stages = [*first, AggregatedBound(search), *self._lengthening(search)]
             return share_work(_supported(stages, search), search, is_done)
         return self._steps_in_rounds(search, is_done)

@@ -15,9 +15,9 @@ from wsnlife.colgen.balancing.balancer import Balancer
 from wsnlife.colgen.cuts.separators import Separation
 from wsnlife.colgen.master.basic_solution import basic_durations
 from wsnlife.colgen.master.interior_point import solve_packing
-from wsnlife.colgen.ordering import running_order, switches_between
 from wsnlife.colgen.rounds.arc_flow import largest_arc_flow
 from wsnlife.colgen.rounds.configurations import maximal_configurations
+from wsnlife.colgen.running_order import running_order, switches_between
 from wsnlife.colgen.search import Budget, Search
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.cover_list import Covers

@@ -27,7 +27,7 @@ class Tuning:
 TUNING = Tuning()
 
 
-class GreedySchedule(Stage):
+class FirstSchedule(Stage):
     name = "first schedule"
     supports = COVER_CONDITIONS
 
