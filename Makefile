@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 PACKAGES := core covers models heuristics colgen toolkit
 SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*'))
 KERNEL_SOURCES := $(filter covers/% heuristics/% colgen/%,$(SOURCES))
-PROOF_TESTS := tests/soundness tests/models tests/colgen tests/core/test_bounds.py tests/toolkit/test_finalising.py
+PROOF_TESTS := tests/soundness tests/models tests/core/test_bounds.py $(addprefix tests/colgen/test_,bounds.py optima.py parts.py) tests/toolkit/test_finalising.py
 
 .PHONY: demo test soak coverage lint format types docs notebook package install clean always
 .DELETE_ON_ERROR:

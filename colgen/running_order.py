@@ -10,12 +10,15 @@ from wsnlife.covers.problem import Problem
 # Differences between covers are counted over at most this many (cover, cover, option) triples.
 _MOST_WORK = 500_000_000
 
+MOST_ORDERED = 1500
+"""Ordering takes time by the square of the covers, so more than these stay as they are."""
+
 
 def running_order(problem: Problem, covers: Covers) -> Indices:
     """A short path through the covers: nearest neighbour first, then 2-opt."""
     count = len(covers)
     path = indices(np.arange(count))
-    if count > 2:
+    if 2 < count <= MOST_ORDERED:
         _shorten_path(switches_between(problem, covers), path)
     return path
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from wsnlife.colgen.master.basic_solution import basic_durations
 from wsnlife.colgen.master.master import Master
+from wsnlife.colgen.running_order import MOST_ORDERED
 from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.result import relative_gap
@@ -20,7 +21,8 @@ WORK_PER_CALL = 20_000.0
 """How much work a kernel call may do before the deadline is looked at."""
 
 # About the seconds that each (slot, sensor) entry of a schedule takes to be named and verified.
-_FINISHING, _FINISHING_WITH_RADIO = 1e-6, 3e-6
+_FINISHING, _FINISHING_WITH_RADIO = 1.5e-6, 3.5e-6
+_ORDERING = 5e-8
 _EMPTY = 1 - 1e-7
 # A large master has stalled after so many solves that each close less than this share of the gap.
 _SLOW_STEPS, _SLOW_GAIN = 3, 0.003
@@ -40,6 +42,7 @@ class Budget:
         """Keep back the time to verify a schedule of these covers."""
         per_entry = _FINISHING_WITH_RADIO if problem.has_radio else _FINISHING
         seconds = per_entry * len(covers.members) + 0.2 * _FINISHING * len(problem.links)
+        seconds += _ORDERING * min(len(covers), MOST_ORDERED) ** 2
         self.deadline.reserve = max(self.deadline.reserve, seconds)
 
 

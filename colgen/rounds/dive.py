@@ -141,9 +141,13 @@ class Dive(Stage):
     def _lower_bound(self, lp: ConfigurationLP, value: float) -> Generator[Columns, None, float]:
         """No schedule outlasts the worth of the best configurations over the cheapest cover."""
         rounds, relaxed = self._rounds, self._rounds.relaxed
-        limit = rounds.budget.work + TUNING.exact_work * 2 ** min(self._dives, 20)
-        while 0 < value < rounds.bound - _NEARLY and (left := limit - rounds.budget.work) > 0:
-            found = cheapest_by_mip(relaxed.tightened, lp.cost, rounds.deadline, left)
+        work = TUNING.exact_work * 2.0 ** min(self._dives, 20)
+        limit = rounds.budget.work + work
+        # Where the LP is below one more round, only this proof is left, so it is never given up.
+        while 0 < value < rounds.bound - _NEARLY and (
+            rounds.budget.work < limit or value < rounds.lifetime + 1 - _NEARLY
+        ):
+            found = cheapest_by_mip(relaxed.tightened, lp.cost, rounds.deadline, 4 * work)
             relaxed.charge(found.work)
             if found.lower_bound > 0:
                 rounds.offer_bound(rounded_down(float(lp.prices.sum()) / found.lower_bound))

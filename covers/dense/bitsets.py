@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
+from numba import config, types
 from numba.extending import intrinsic
 
 from wsnlife.core.arrays import Bits, Floats, Indices, indices, row_of_entries
@@ -50,6 +50,12 @@ def count_bits(_context: Any, _word: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), emit
+
+
+if config.DISABLE_JIT:  # Coverage is measured uncompiled, where an intrinsic cannot run.
+
+    def count_bits(word: np.uint64) -> int:
+        return int(word).bit_count()
 
 
 @inlined

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import wsnlife
 from support.brute_force import optimum
 from support.strategies import tiny_instance
 from wsnlife import Instance
@@ -17,9 +18,12 @@ from wsnlife.colgen.stages.aggregated_bound import AggregatedBound
 from wsnlife.colgen.stages.relay_bound import RelayBound
 from wsnlife.colgen.strategy import Goal, Strategy
 from wsnlife.core.deadline import Deadline
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.dense.searches import DenseSearches, is_dense
 from wsnlife.covers.flatten import flatten
 from wsnlife.covers.reduction import reduced, with_unit_batteries
 from wsnlife.models.sparse.aggregated import solve_aggregated
+from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 
 
 def pairs_of_targets(seed):
@@ -118,3 +122,34 @@ def test_a_bound_below_the_incumbent_is_discarded():
     relaxed.offer_bound(relaxed.prices / 2)
     assert (rounds.bound, relaxed.bound) == bounds
     assert rounds.lifetime > 0
+
+
+def test_the_bound_of_a_bottleneck_holds_for_the_whole_field():
+    sites = [pairs_of_targets(0), *[Instance.from_coverage([[[1], [1]]], batteries=99)] * 200]
+    coverage = np.zeros((206, 2, 203))
+    coverage[:6, :, :3] = [
+        [np.isin(["t1", "t2", "t3"], seen) for seen in s.covers] for s in sites[0].sensors
+    ]
+    coverage[np.arange(6, 206), :, np.arange(3, 203)] = 1
+    field = Instance.from_coverage(
+        coverage,
+        powers=[level.power for level in sites[0].sensors[0].levels],
+        batteries=[sensor.battery for site in sites for sensor in site.sensors],
+    )
+    result = wsnlife.solve(field)
+    assert result.iterations[-1].stage == "extend"
+    assert (result.lifetime, result.upper_bound) == pytest.approx([optimum(sites[0])] * 2)
+
+
+def test_searches_on_bitsets_agree_with_the_integer_program():
+    random = np.random.default_rng(0)
+    problem = flatten(Instance.from_coverage(random.random((40, 40)) < 0.55))
+    searches, cost = DenseSearches(problem, Deadline()), random.uniform(0.2, 0.45, 40)
+    cost[0] = 0.0
+    least = cheapest_by_mip(problem, cost, Deadline()).lower_bound
+    found = searches.cheapest(cost, most_work=1e9)
+    assert is_dense(problem)
+    assert found.lower_bound == pytest.approx(least)
+    assert least < 1
+    swapped = searches.swap(cost, 1.0, Covers.of(found.covers[:2]), steps=5, seed=0)
+    assert swapped.costs(cost).min() >= least - 1e-9
