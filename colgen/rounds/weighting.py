@@ -127,7 +127,10 @@ def _watch(problem: Problem, rounds: Rounds, number: int, target: int) -> int:
         current, age = rounds.chosen[sensor, number], step - rounds.changed_at[sensor, number]
         if age <= _TABU_STEPS or option == current:
             continue
-        score, needed = rounds.gain[number, option] + 0, problem.power[option] - rounds.left[sensor]
+        score, needed = (
+            wide(rounds.gain[number, option]),
+            problem.power[option] - rounds.left[sensor],
+        )
         if current != ASLEEP:
             if rounds.nests[sensor] and problem.power[option] < problem.power[current]:
                 continue
@@ -174,7 +177,7 @@ def _cheapest_lowering(
         current = np.uint32(rounds.chosen[sensor, number])
         # The current option stands for sleep.
         for option in range(first, last):
-            loss, freed = rounds.held[number, current] + 0, problem.power[current]
+            loss, freed = wide(rounds.held[number, current]), problem.power[current]
             if option != current:
                 if not rounds.nests[sensor] or problem.power[option] >= freed:
                     continue
