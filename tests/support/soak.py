@@ -78,6 +78,9 @@ def main():
             if seed % 7 == 0:
                 count["certificates tried"] += 1
                 false += ["certificate"] * confirms_too_little(case, result, _SECONDS)
+        except wsnlife.UnsupportedError:  # A loose first bound gives the program too many slots.
+            count["refused"] += 1
+            continue
         except Exception as error:  # A crash is counted, and the run goes on.
             count["errors"] += 1
             print(f"seed {seed}, {method}: {error!r}", flush=True)
