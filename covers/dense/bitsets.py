@@ -45,17 +45,15 @@ def packed(matrix: np.ndarray) -> Bits:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def count_bits(_context: Any, _word: Any) -> Any:
+def _count_bits(_context: Any, _word: Any) -> Any:
     def emit(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.uint64), emit
 
 
-if config.DISABLE_JIT:  # Coverage is measured uncompiled, where an intrinsic cannot run.
-
-    def count_bits(word: np.uint64) -> int:
-        return int(word).bit_count()
+# Coverage is measured uncompiled, where an intrinsic cannot run.
+count_bits: Any = (lambda word: int(word).bit_count()) if config.DISABLE_JIT else _count_bits
 
 
 @inlined
