@@ -1,4 +1,5 @@
 import base64
+import re
 from html.parser import HTMLParser
 
 import pytest
@@ -70,6 +71,7 @@ def test_a_frame_has_the_rows_and_columns_of_the_csv_file(solved, csv_rows, tmp_
 
 def test_every_published_method_has_its_source_in_the_manual():
     manual = " ".join((ROOT / "docs" / "references.md").read_text("utf-8").split())
+    manual = re.sub(r"\[(.*?)\]\(.*?\)", r"\1", manual)
     sources = {name: method.source for name, method in wsnlife.methods().items()}
     assert [name for name, source in sources.items() if not source] == ["colgen"]
     assert [source for source in sources.values() if source not in manual] == []
