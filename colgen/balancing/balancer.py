@@ -105,7 +105,12 @@ class Balancer:
         visits = indices(search.random.permutation(len(slots.sizes)))
         batches = [visits[first : first + batch] for first in range(0, len(visits), batch)]
         # The first call is made here and in any case: it may compile, and it leaves a schedule.
-        sweep_slots(problem, slots, batches[0], search.partial)
+        # An unfinished cover costs as much as a new one, far more than its size suggests.
+        per_call = 1 + int(WORK_PER_CALL / building_work(problem))
+        for first in range(0, len(batches[0]), per_call):
+            if first and search.deadline.expired:
+                return False
+            sweep_slots(problem, slots, batches[0][first : first + per_call], search.partial)
         # Two batches at once are blind to each other, which matters unless each is a small part.
         at_once = 2 if len(batches) >= _BATCHES_WORTH_TWO_THREADS else 1
         search.charge(work * len(visits) / at_once)

@@ -97,8 +97,10 @@ class ExtendBottleneck(Stage):
         slots = balancer.slots
         slots.pinned[:] = (search.prices > 0) | self._overflowed
         least_overflow, stalled = np.inf, 0
+        effort = min(float(self._failures), 2.0)
         for _ in range(TUNING.most_sweeps):
-            if not balancer.sweep(TUNING.steepness, effort=min(float(self._failures), 2.0)):
+            # A sweep of a single batch never looks at the deadline itself.
+            if search.deadline.expired or not balancer.sweep(TUNING.steepness, effort):
                 return 0
             balancer.offer_schedule()
             overflow = np.maximum(slots.load - FULL, 0.0).sum()
