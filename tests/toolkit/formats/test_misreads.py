@@ -3,10 +3,10 @@
 import io
 import zipfile
 
-import openpyxl
 import pytest
 
 import wsnlife
+from support.workbooks import book_of, bytes_of
 from wsnlife.covers.flatten import flatten
 from wsnlife.formats.planning import read_batteries, read_candidates
 
@@ -27,11 +27,7 @@ def pairs(instance):
 
 
 def sheet(*rows):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    book.save(data := io.BytesIO())
-    return data.getvalue()
+    return bytes_of(book_of(Sheet=rows))
 
 
 def with_stored_value(data, value, calculated):

@@ -1,10 +1,9 @@
-import io
 import math
 
-import openpyxl
 import pytest
 
 import wsnlife
+from support.workbooks import book_of, bytes_of
 from wsnlife import Instance, Level
 from wsnlife.covers.flatten import flatten
 
@@ -24,16 +23,11 @@ OWN_SITES = {"targets": "sensors", "ranges": [10], "battery": 1}
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
+    book = book_of(**sheets)
+    for sheet in book:
         for (cell,) in sheet.iter_rows(max_col=1):
             cell.number_format = "000"
-    book.save(data := io.BytesIO())
-    return data.getvalue()
+    return bytes_of(book)
 
 
 def places(nodes):

@@ -2,10 +2,10 @@
 
 import json
 
-import openpyxl
 import pytest
 
 import wsnlife
+from support.workbooks import book_of
 from wsnlife.formats import document
 from wsnlife.formats.tables.sites import MOST
 
@@ -31,13 +31,7 @@ def table(kinds):
 
 
 def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "sites.xlsx")
+    book_of(**sheets).save(folder / "sites.xlsx")
     return folder / "sites.xlsx"
 
 
