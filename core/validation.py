@@ -43,6 +43,11 @@ def positive(value: object, what: str) -> float:
     return non_negative(value, what)
 
 
+def time_limit(value: object) -> float:
+    """In seconds, and infinite for None."""
+    return math.inf if value is None or value == math.inf else non_negative(value, "the time limit")
+
+
 def level_power(value: object, what: str, has_traffic: bool) -> float:
     if not has_traffic and number(value, what) == 0:
         raise InputError(f"{what} must be positive, and is 0: only traffic allows that")

@@ -12,7 +12,7 @@ from wsnlife.covers.consecutive import RunLimit
 from wsnlife.covers.problem import Problem
 from wsnlife.models import constraints
 from wsnlife.models.certificate.round_totals import build_totals
-from wsnlife.models.certificate.rounds import Finding, Witness
+from wsnlife.models.certificate.rounds import Finding, schedule_of
 from wsnlife.models.conditions import add_restrictions
 from wsnlife.models.conditions.consecutive import limit_runs
 from wsnlife.models.cover_block import awake_variables
@@ -50,7 +50,7 @@ def findings_in_order(
         yield try_rounds(ordered, goal, count, deadline, _FEW_NODES)
     for finding in without_limits:
         yield finding
-        if isinstance(finding, Witness):  # Without the limits, the goal stands.
+        if isinstance(finding, list):  # Without the limits, the goal stands.
             break
     for count in ends:
         yield try_rounds(ordered, goal, count, deadline)
@@ -104,5 +104,5 @@ def try_rounds(
     settings = {**LEAN, "mip_max_nodes": nodes} if nodes else LEAN
     answer = solve_with_highs(model, deadline, settings=settings)
     if answer.has_solution:
-        return Witness.of_rounds(problem, blocks, round_length) if middle <= 1 else math.inf
+        return schedule_of(instance, problem, blocks, round_length) if middle <= 1 else math.inf
     return goal - 1 if answer.finished and mip_can_count(problem, round_length, goal) else math.inf

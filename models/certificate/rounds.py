@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.instance import Instance
-from wsnlife.covers.cover_list import Covers, FlatSchedule
+from wsnlife.core.schedule import Slot
 from wsnlife.covers.dominance import needed_targets
 from wsnlife.covers.min_target import watch_times
 from wsnlife.covers.problem import RESTRICTIONS, Problem, keep_options, keep_targets, without_radio
+from wsnlife.covers.task import named_cover
 from wsnlife.models.certificate.all_covers import covers_without_idle_sensors
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run, undominated
@@ -33,20 +34,14 @@ _COST_MARGIN = 1e-10
 _BRIEF = {**LEAN, "mip_max_nodes": 2_000}
 
 
-class Witness(NamedTuple):
-    """A program's schedule with the rounds in question, which the verifier has yet to see."""
-
-    problem: Problem
-    schedule: FlatSchedule
-
-    @classmethod
-    def of_rounds(cls, problem: Problem, blocks: list[Any], round_length: float) -> "Witness":
-        covers = Covers.of([read_cover(block) for block in blocks])
-        return cls(problem, FlatSchedule(covers, np.full(len(covers), round_length)))
+Finding = float | list[Slot]
+"""A proven bound on the rounds, or a schedule with more, which the verifier has yet to see."""
 
 
-Finding = float | Witness
-"""A proven bound on the rounds, or a sign that there is none so low."""
+def schedule_of(
+    instance: Instance, problem: Problem, blocks: list[Any], round_length: float
+) -> list[Slot]:
+    return [Slot(round_length, named_cover(instance, problem, read_cover(it))) for it in blocks]
 
 
 def findings_on_rounds(
@@ -67,7 +62,8 @@ def findings_on_rounds(
     if (covers := covers_without_idle_sensors(relaxed)) is not None:
         packing = pack(relaxed, covers, round_length, deadline)
         if round(packing.schedule.lifetime / round_length) >= goal:
-            yield Witness(relaxed, packing.schedule)
+            slots = zip(*packing.schedule, strict=True)
+            yield [Slot(float(time), named_cover(instance, relaxed, it)) for it, time in slots]
         yield rounds_within(packing.upper_bound / round_length)
     for part in _growing_parts(relaxed, round_length, prices):
         if deadline.expired:
@@ -160,7 +156,7 @@ def _by_rounds(instance: Instance, horizon: Horizon, deadline: Deadline) -> Find
     add_restrictions(slots, instance, horizon.problem)
     answer = solve_with_highs(model, deadline)
     if answer.has_solution:
-        return Witness.of_rounds(horizon.problem, slots, horizon.round_length)
+        return schedule_of(instance, horizon.problem, slots, horizon.round_length)
     return _if_infeasible(answer, horizon.slot_count)
 
 

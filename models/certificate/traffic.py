@@ -1,6 +1,7 @@
 """Checks prices under traffic: by shortest paths, by cuts, or by the program of one cover."""
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,15 +16,17 @@ from wsnlife.core.parts import BASE, RELAY_LEVEL
 from wsnlife.core.schedule import Slot
 from wsnlife.covers.hops import is_a_flow, level_powers, useful_hops
 from wsnlife.covers.problem import Problem, keep_options, without_radio
+from wsnlife.covers.rounds import SLACK
 from wsnlife.models import constraints
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run
+from wsnlife.models.certificate.rounds import Finding
 from wsnlife.models.conditions import traffic
 from wsnlife.models.highs import LEAN
 from wsnlife.models.horizon import Horizon
 from wsnlife.models.program import build_program
 from wsnlife.models.pyomo_highs import solve_with_highs
-from wsnlife.models.tolerances import MOST_COUNTED
+from wsnlife.models.tolerances import MOST_COUNTED, rounds_within
 
 # The wanted cost is scaled to this, far above the solver's tolerances.
 _SCALE = 1e3
@@ -31,7 +34,7 @@ _SCALE = 1e3
 
 class Found(NamedTuple):
     bound: float
-    slots: list[Slot] | None = None
+    cover: Slot | None = None
     """What seems to show that there is no better bound. The verifier has yet to see it."""
 
 
@@ -70,7 +73,7 @@ class TrafficCheck:
             levels = dict(
                 zip(problem.sensor[cover].tolist(), problem.level[cover].tolist(), strict=True)
             )
-            return Found(least, [self._slot(levels, dict(enumerate(next_hops.tolist())), 1.0)])
+            return Found(least, self._slot(levels, dict(enumerate(next_hops.tolist())), 1.0))
         found = self._by_program(prices, wanted)
         return found._replace(bound=max(found.bound, routing + least))
 
@@ -127,22 +130,31 @@ class TrafficCheck:
         if answer.bound >= _SCALE:
             return Found(max(least, wanted))
         is_cheaper = answer.has_solution and pyo.value(cost) < _SCALE
-        return Found(least, [self._slot_of(model, 1.0)] if is_cheaper else None)
+        return Found(least, self._slot_of(model, 1.0) if is_cheaper else None)
 
-    def try_rounds(self, goal: int, round_length: float) -> Found:
-        """The integer program with exactly `goal` rounds. The bound is on their number."""
+    def findings_on_rounds(
+        self, round_length: float, prices: Floats | None, goal: int
+    ) -> Iterator[Finding]:
+        if prices is not None:
+            worth = float(self._whole.battery @ prices) * SLACK * (1 + 1e-10) / round_length
+            least = self.least_cost(prices, worth / (goal - 2e-6)).bound
+            yield rounds_within(worth / least) if least > 0 else math.inf
+        yield self._try_rounds(goal, round_length)
+
+    def _try_rounds(self, goal: int, round_length: float) -> Finding:
+        """The integer program with exactly `goal` rounds."""
         horizon = Horizon(self._whole, True, goal * round_length, round_length)
         too_many = goal > MOST_COUNTED or goal * len(self._hops.tails) > traffic.MOST_HOPS
         if too_many or horizon.is_too_large:
-            return Found(math.inf)
+            return math.inf
         model = build_program(horizon, self._deadline, plain=False, reached=horizon.ceiling)
         if model is None:
-            return Found(math.inf)
+            return math.inf
         traffic.add_rows(model, self._instance, horizon)
         answer = solve_with_highs(model, self._deadline)
         if answer.has_solution:
-            return Found(math.inf, [self._slot_of(it, round_length) for it in model.slot.values()])
-        return Found(goal - 1 if answer.finished else math.inf)
+            return [self._slot_of(it, round_length) for it in model.slot.values()]
+        return goal - 1 if answer.finished else math.inf
 
     def _slot_of(self, block: Any, duration: float) -> Slot:
         awake = {at - 1: level for (at, level), it in block.awake.items() if (it.value or 0) > 0.5}

@@ -94,6 +94,17 @@ def test_cuts_serve_under_sleep(rounds):
     assert verdict.upper_bound == pytest.approx(result.upper_bound)
 
 
+def test_cuts_confirm_no_false_bound_between_two_rounds_under_sleep():
+    """Three rounds use the battery up. Sleep for three and a half would leave nothing."""
+    alone = wsnlife.Instance.from_coverage([[1]], batteries=3)
+    alone = alone.with_conditions(links=[("base", "s1")], sleep_power=0.9)
+    result = wsnlife.solve(alone, rounds=True)
+    cuts = {"root": "t1", "root_weight": 0, "sets": [{"target": "t1", "sensors": [], "weight": 1}]}
+    false = replace(result, schedule=(), lifetime=0, status="unknown", upper_bound=2.5, cuts=cuts)
+    with pytest.raises(VerificationError, match="not supported: a schedule lasts 3"):
+        wsnlife.verify(alone, false, bound=True)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
