@@ -5,7 +5,6 @@ The engine keeps a solver and calls `run` on it again and again. The models call
 
 import logging
 import math
-import os
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ import numpy as np
 from wsnlife.core.arrays import Flags, Floats
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import SolverError
+from wsnlife.core.quiet_highs import load, quiet_highs
 from wsnlife.models.stoppable import run_stoppably
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
@@ -60,10 +60,6 @@ LEAN: dict[str, Any] = {
 BRIEF: dict[str, Any] = {**LEAN, "mip_pscost_minreliable": 0, "mip_max_nodes": 50}
 """For where a long search is not worth its time. A count of nodes, unlike a clock, repeats."""
 
-if hasattr(os, "register_at_fork") and hasattr(highspy.Highs, "resetGlobalScheduler"):
-    # A forked child would wait for ever on worker threads that only its parent has.
-    os.register_at_fork(before=partial(highspy.Highs.resetGlobalScheduler, True))
-
 
 class Matrix(NamedTuple):
     """A minimisation. Its LP proves a bound only if every variable has finite limits."""
@@ -95,8 +91,7 @@ class Answer(NamedTuple):
 
 
 def new_solver(**settings: Any) -> Any:
-    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    solver.setOptionValue("output_flag", False)
+    solver = quiet_highs()
     configure(solver, **settings)
     return solver
 
@@ -172,7 +167,8 @@ def solve(
     """
     set_up = dict.fromkeys(_SET_UP, len(matrix.cost) > _MANY_VARIABLES)
     solver = new_mip_solver(**_TOLERANCES | set_up | settings)
-    if deadline.expired or not _load(solver, matrix):
+    limits = matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper
+    if deadline.expired or not load(solver, matrix.rows, matrix.cost, limits, matrix.is_integer):
         return Answer(-math.inf)
     if not matrix.is_integer.any():
         return _solve_linear(solver, matrix, deadline)
@@ -180,16 +176,6 @@ def solve(
     if matrix.rows.nnz > _ENTRIES_WORTH_A_PROCESS:
         return run_stoppably(search, deadline) or Answer(-math.inf)
     return search(None)
-
-
-def _load(solver: Any, matrix: Matrix) -> bool:
-    rows = matrix.rows
-    shape = len(matrix.cost), len(matrix.row_lower), rows.nnz
-    form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-    sides = matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper
-    kinds = matrix.is_integer.astype(np.int32)
-    status = solver.passModel(*shape, *form, *sides, rows.indptr, rows.indices, rows.data, kinds)
-    return bool(status != highspy.HighsStatus.kError)
 
 
 def _solve_linear(solver: Any, matrix: Matrix, deadline: Deadline) -> Answer:

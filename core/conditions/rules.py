@@ -6,10 +6,13 @@ import numpy as np
 
 from wsnlife.core.conditions.condition import Condition
 from wsnlife.core.entries import Entries
-from wsnlife.core.errors import InputError, VerificationError
+from wsnlife.core.errors import InputError, SolverError, VerificationError
 from wsnlife.core.in_range import Floats
 from wsnlife.core.network import Network, lowest_level
 from wsnlife.core.parts import TOLERANCE, Rule
+
+_MOST_SECONDS = 60.0
+"""For the program that checks one cover against a rule with variables of its own."""
 
 
 def _validate(instance: Network) -> dict[str, Any]:
@@ -70,15 +73,23 @@ def _breach(rule: Rule, active: Any, watched: set[str]) -> str | None:
 
 def _can_be_met(rule: Rule, values: Floats) -> bool:
     """Whether some values of the rule's own variables do, with `watched` at most as given."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
+    from wsnlife.core.quiet_highs import load, quiet_highs
 
     fixed, given = len(rule.levels), len(values) - len(rule.own)
-    lower, upper, is_integer = values.copy(), values.copy(), np.ones(len(values))
+    lower, upper, is_integer = values.copy(), values.copy(), np.ones(len(values), np.bool_)
     lower[fixed:given] = 0
     lower[given:], upper[given:], is_integer[given:] = np.reshape(rule.own, (-1, 3)).T
-    rows = LinearConstraint(rule.matrix, rule.lower, rule.upper)
-    limits = Bounds(lower, upper)
-    return bool(milp(0 * values, constraints=rows, integrality=is_integer, bounds=limits).success)
+    solver = quiet_highs()
+    solver.setOptionValue("time_limit", _MOST_SECONDS)
+    if load(solver, rule.matrix, 0 * values, (lower, upper, rule.lower, rule.upper), is_integer):
+        solver.run()
+    ending = solver.modelStatusToString(solver.getModelStatus()).lower()
+    if ending != "optimal" and "infeasible" not in ending:
+        raise SolverError(
+            f"the rule {rule.name} could not be checked: the solver, which has "
+            f"{_MOST_SECONDS:g} s to choose its variables for a cover, ended with: {ending}"
+        )
+    return bool(ending == "optimal")
 
 
 def _describe(instance: Network) -> str:

@@ -211,3 +211,31 @@ def test_a_rule_that_has_not_seen_the_relays_is_not_carried_over():
     with pytest.raises(wsnlife.InputError, match="give the rules again"):
         ruled.with_conditions(relay_power=0.1)
     assert ("s1", 0) in ruled.with_conditions(relay_power=0.1, rules=[few]).rules[0].levels
+
+
+def an_even_number(cover, instance):
+    cover.pairs = pyo.Var(range(3), within=pyo.Binary)
+    yield sum(cover.awake.values()) == 2 * sum(cover.pairs.values())
+
+
+def test_a_rule_is_checked_by_choosing_whole_values_for_its_variables(capfd, monkeypatch):
+    monkeypatch.delattr("scipy.optimize.milp")  # Its copy of HiGHS can print a line.
+    wsnlife.verify(TRIO, [Slot(1, {"s1": 1, "s2": 1})], rules=[an_even_number])
+    with pytest.raises(VerificationError, match="an_even_number is broken"):
+        wsnlife.verify(TRIO, [Slot(1, {"s1": 1})], rules=[an_even_number])
+    assert capfd.readouterr().out == ""
+
+
+def test_a_check_that_runs_out_of_time_is_no_broken_rule(monkeypatch):
+    monkeypatch.setattr("wsnlife.core.conditions.rules._MOST_SECONDS", 0.0)
+    with pytest.raises(wsnlife.SolverError, match=r"could not be checked.*0 s.*time limit"):
+        wsnlife.verify(TRIO, [Slot(1, {"s1": 1, "s2": 1})], rules=[an_even_number])
+
+
+def test_a_rule_that_the_solver_refuses_is_not_taken_as_kept():
+    def out_of_scale(cover, instance):
+        cover.spare = pyo.Var(bounds=(0, 1))
+        yield cover.spare >= 1e25
+
+    with pytest.raises(wsnlife.SolverError, match="could not be checked"):
+        wsnlife.verify(TRIO, [Slot(1, {"s1": 1})], rules=[out_of_scale])
