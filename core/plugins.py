@@ -8,7 +8,15 @@ from functools import reduce
 from traceback import extract_tb
 from typing import Any
 
-from wsnlife.core.errors import InputError
+from wsnlife.core.errors import InputError, SolverError
+
+
+class ProgramError(SolverError):
+    """A user's program hung or crashed, which `status` says as a study's row does."""
+
+    def __init__(self, message: str, status: str = "failed") -> None:
+        super().__init__(message)
+        self.status = status
 
 
 def load_function(name: str) -> Callable[..., Any]:

@@ -1,7 +1,7 @@
 """Runs a user's own heuristic, a plain function, as if it were a row of the method table."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, make_dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -93,6 +93,12 @@ def _run(
         raise VerificationError(f"{name} gave an invalid schedule: {error}") from None
     except (Exception, SystemExit) as error:  # The user's code may raise anything.
         raise SolverError(f"{name} failed: {described(error, __file__)}") from error
+    return checked_outcome(name, task, slots, cut_short)
+
+
+def checked_outcome(
+    name: str, task: Task, slots: Sequence[Slot], cut_short: bool = False
+) -> Outcome:
     try:
         verify_schedule(task.instance, slots, task.whole_round)
     except VerificationError as error:

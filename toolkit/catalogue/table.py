@@ -7,6 +7,7 @@ from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
+from wsnlife.catalogue.commands import is_outside
 from wsnlife.core.conditions import CONDITIONS
 from wsnlife.core.errors import InputError, UnsupportedError
 from wsnlife.core.instance import Instance
@@ -105,7 +106,11 @@ METHODS = {method.name: method for method in _ROWS}
 
 
 def find_method(name: str | Callable[..., Any]) -> Method:
-    """A row of the table, or a user's own function, given as it is or as `module:function`."""
+    """A row of the table, or a user's own function, program or stored schedule."""
+    if isinstance(name, str) and is_outside(name):
+        from wsnlife.catalogue.programs import outside_module
+
+        return Method(name, outside_module(name), "Your own program", frozenset(CONDITIONS))
     if callable(name) or (isinstance(name, str) and ":" in name):
         from wsnlife.catalogue.own import own_module
 

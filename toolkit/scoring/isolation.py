@@ -20,6 +20,7 @@ from typing import IO, Any, NamedTuple, TypeVar, cast
 
 from wsnlife.core.deadline import on_standstill
 from wsnlife.core.errors import UnsupportedError, WsnlifeError
+from wsnlife.core.plugins import ProgramError
 from wsnlife.scoring.words import one_line
 
 _START = (
@@ -43,6 +44,8 @@ class Failure(NamedTuple):
 
 def failure_from(error: BaseException) -> Failure:
     status = "unsupported" if isinstance(error, UnsupportedError) else "failed"
+    if isinstance(error, ProgramError):
+        status = error.status
     kind = "" if isinstance(error, WsnlifeError) else f"{type(error).__name__}: "
     return Failure(status, one_line(f"{kind}{error}"[:_MAX_ERROR_LENGTH]))
 

@@ -1,9 +1,10 @@
 """The scored runs of a study."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, TypeVar
 
+from wsnlife.catalogue.commands import short_names
 from wsnlife.core.result import TimeModel
 
 Mark = Literal["time_limit", "overran", "failed", "refused"]
@@ -67,6 +68,15 @@ class ScoredRuns:
     definition: Mapping[str, Any]
     """The keys of the study file, with defaults filled in."""
     rows: tuple[Row, ...]
+
+
+Runs = TypeVar("Runs", bound=ScoredRuns)
+
+
+def with_short_names(runs: Runs) -> Runs:
+    """For tables and figures, where a whole command would not fit."""
+    names = short_names({row.method for row in runs.rows})
+    return replace(runs, rows=tuple(replace(row, method=names[row.method]) for row in runs.rows))
 
 
 def flat_rows(runs: ScoredRuns) -> Iterator[list[Any]]:

@@ -4,16 +4,20 @@ import ast
 import hashlib
 import importlib
 import json
+import os
 import re
 import site
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from wsnlife.catalogue.commands import is_outside, named_files
 from wsnlife.core.plugins import load_function
 from wsnlife.core.version import VERSION
+from wsnlife.study.jobs import Job
 
 _SOLVING_CODE = ("catalogue", "colgen", "core", "covers", "heuristics", "models", "solving")
 _FUNCTION_NAME = re.compile(r"[\w.]+:[\w.]+")
@@ -47,7 +51,8 @@ def own_code(method: str, parameters: Mapping[str, Any]) -> OwnCode:
     installed: dict[str, bytes] = {}
     loose: dict[str, bytes] = {}
     sites = [Path(folder) for folder in (*site.getsitepackages(), site.getusersitepackages())]
-    for name in filter(_FUNCTION_NAME.fullmatch, _texts([method, *parameters.values()])):
+    texts = () if is_outside(method) else _texts([method, *parameters.values()])
+    for name in filter(_FUNCTION_NAME.fullmatch, texts):
         top = re.split(r"[.:]", name)[0]
         load_function(name)
         if top == "wsnlife" or top in sys.stdlib_module_names:
@@ -58,6 +63,23 @@ def own_code(method: str, parameters: Mapping[str, Any]) -> OwnCode:
         else:
             _add_with_imports(place, loose)
     return OwnCode(_digest_of_files(installed | loose), loose)
+
+
+def tied_to_files(job: Job, network_name: str) -> Job:
+    """The job, with a key that also covers the files of its program or its stored schedule."""
+    if not is_outside(job.method):
+        return job
+    paths = named_files(job.method, job.parameters["folder"], network_name, job.seed)
+    readable = (os.path.realpath(path) for path in paths if os.access(path, os.R_OK))
+    contents = [_file_digest(it, os.path.getmtime(it), os.path.getctime(it)) for it in readable]
+    return replace(job, key=digest([job.key, contents]))
+
+
+@cache
+def _file_digest(path: str, *_times: float) -> str:
+    """Kept while the file's times are the same, since a program is large and has many runs."""
+    with open(path, "rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _texts(values: Iterable[Any]) -> Iterator[str]:
