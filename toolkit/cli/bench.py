@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wsnlife.cli import terminal
-from wsnlife.cli.options import Methods, RoundLength, Rules, parse_names
+from wsnlife.cli.options import Methods, RoundLength, Rules, parse_methods
 from wsnlife.cli.reading import takes_conditions
 from wsnlife.scoring.words import aligned
 
@@ -52,10 +52,11 @@ def command(
     Options replace what the study says. The same command again resumes where it stopped.
     """
     from wsnlife.cli.progress_bar import progress_bar
+    from wsnlife.scoring.rows import with_short_names
     from wsnlife.study.running import bench
 
     given = {
-        "methods": parse_names(methods),
+        "methods": parse_methods(methods),
         "rules": rules or None,
         "rounds": rounds,
         "round_length": round_length,
@@ -78,7 +79,7 @@ def command(
     except KeyboardInterrupt:
         terminal.note(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
         raise typer.Exit(terminal.INTERRUPTED) from None
-    _show_summary(results)
+    _show_summary(with_short_names(results))
     terminal.note(
         f"Wrote {out / 'results.csv'}" + (f" and {out / 'report.html'}" if report else "")
     )

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _Extra = Annotated[
     list[str] | None,
-    typer.Option("--method", metavar="NAME", help="Also run this module:function. Repeatable."),
+    typer.Option("--method", metavar="NAME", help="Also run this method. Repeatable."),
 ]
 _Settings = Annotated[
     list[str] | None,
@@ -51,7 +51,7 @@ def command(
 
     with redirect_stdout(sys.stderr):  # What a rule prints must not end up inside the JSON.
         instance = instance.with_conditions(rules=rules)
-    names = options.parse_names(methods)
+    names = options.parse_methods(methods)
     chosen = [method for _, method in choose_methods(instance, names, extra or ())]
     comparison = compare(
         instance,

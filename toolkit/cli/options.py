@@ -23,7 +23,9 @@ def number_or_text(given: str) -> float | str:
 Method = Annotated[
     str,
     typer.Option(
-        "--method", metavar="NAME", help="One of `wsnlife methods`, or your own module:function."
+        "--method",
+        metavar="NAME",
+        help="One of `wsnlife methods`, module:function, run:COMMAND or stored:PATTERN.",
     ),
 ]
 Methods = Annotated[
@@ -88,8 +90,15 @@ def parse_settings(settings: Sequence[str] | None) -> dict[str, str]:
 
 
 def parse_names(text: str | None) -> list[str] | None:
-    """The names of a list such as `--methods A,B`."""
+    """The names of a list such as `--failed A,B`."""
     return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+
+
+def parse_methods(text: str | None) -> list[str] | None:
+    from wsnlife.catalogue.commands import split_methods
+    from wsnlife.catalogue.table import METHODS
+
+    return None if text is None else split_methods(text, METHODS)
 
 
 def parse_numbers(text: str | None, option: str) -> tuple[float, ...] | None:

@@ -74,11 +74,12 @@ def _plot_network(
 
 def _plot_study(file: Path, output: Path, kind: Kind | None, by: str | None, **others: Any) -> None:
     from wsnlife.plots.pages import gaps_page, lifetimes_page, profile_page
+    from wsnlife.scoring.rows import with_short_names
     from wsnlife.study.results import read_bench
 
     if kind not in (None, *_STUDY_KINDS) or any(others.values()):
         raise InputError(f"{file}: a study takes only --by, and --kind lifetimes, gaps or profile")
-    results = read_bench(file)
+    results = with_short_names(read_bench(file))
     if kind is Kind.profile:
         _save(profile_page(results), output)
         return

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from wsnlife.catalogue.commands import is_outside
 from wsnlife.catalogue.table import METHODS, Method, find_method
 from wsnlife.core import units, validation
 from wsnlife.core.conditions import check_covers_are_defined, check_time_model
@@ -151,7 +152,7 @@ def _run(
     row = partial(ComparisonRow, method=method.name)
     if isinstance(result, Failure):
         row = partial(row, mark=FAILURES[result.status], note=result.error)
-        if result.status == "hung":
+        if result.status == "hung" and not is_outside(choice):
             note = f"it ignored the time limit of {limit:g} s, and was stopped"
             return row(note=note, seconds=patience)
         return row()

@@ -1,10 +1,11 @@
 """The table that `compare` returns, and how the terminal and a notebook show it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from html import escape
 from typing import Any
 
+from wsnlife.catalogue.commands import short_names
 from wsnlife.core import units
 from wsnlife.core.frames import data_frame
 from wsnlife.core.result import Result, Status, TimeModel
@@ -124,6 +125,8 @@ def comparison_lines(comparison: Comparison) -> list[str]:
 def _table(comparison: Comparison) -> tuple[list[tuple[str, ...]], list[str]]:
     """The headings and the rows, best first and each with its mark last, and the notes on them."""
     ranked = sorted(comparison.rows, key=lambda row: (row.result is None, row.gap_at_least or 0))
+    names = short_names(row.method for row in ranked)
+    ranked = [replace(row, method=names[row.method]) for row in ranked]
     rows = [
         (*_cells(row, comparison.total_energy), (row.mark or "").replace("_", " "))
         for row in ranked

@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from wsnlife.catalogue.commands import started_from
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import suggestion
 
@@ -144,6 +145,8 @@ def read_study_file(path: Path) -> dict[str, Any]:
     files = [file for pattern in study.files for file in _matches(pattern, path)]
     if "targets" in study.settings:
         content["settings"]["targets"] = _beside(study.settings["targets"], path)
+    if study.methods:
+        content["methods"] = [started_from(path.parent, choice) for choice in content["methods"]]
     return {"name": path.stem, **content, "files": files}
 
 

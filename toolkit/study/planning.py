@@ -16,7 +16,7 @@ from wsnlife.core.parameters import parse_parameters, recorded
 from wsnlife.formats.source import naming
 from wsnlife.scoring.words import settings_text
 from wsnlife.study.definition import MAX_RUNS, Grid, MethodChoice, Study
-from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest
+from wsnlife.study.fingerprints import OwnCode, digest, own_code, package_digest, tied_to_files
 from wsnlife.study.instances import study_instances
 from wsnlife.study.jobs import Job, pack
 from wsnlife.study.store import Entry, Plan
@@ -79,7 +79,7 @@ def plan_study(
             if study.methods or METHODS[variant.method].applies_to(instance)
         ]
         for variant, seed, is_reference in runs:
-            job = _job(study, variant, instance_key, seed)
+            job = tied_to_files(_job(study, variant, instance_key, seed), instance.name)
             jobs[job.key] = job
             entries.append(
                 Entry(

@@ -14,7 +14,7 @@ from wsnlife.core.parameters import function_name
 from wsnlife.core.plugins import load_function
 from wsnlife.formats.output import check_writable, write_atomically
 from wsnlife.formats.source import FilePath
-from wsnlife.scoring.rows import FAILURES
+from wsnlife.scoring.rows import FAILURES, with_short_names
 from wsnlife.study.cluster import run_on_cluster
 from wsnlife.study.definition import Study, parse_study, read_study_file
 from wsnlife.study.exports import csv_text, latex_text, markdown_text
@@ -94,7 +94,7 @@ def bench(
     if report:
         from wsnlife.study.report import write_report  # Matplotlib takes a second to import.
 
-        write_report(results)
+        write_report(with_short_names(results))
     return results
 
 
@@ -193,7 +193,7 @@ def _run_missing(
 
 
 def _write_tables(results: StudyResults) -> None:
-    tables = study_tables(results)
+    tables = study_tables(with_short_names(results))
     texts = csv_text(results), markdown_text(tables), latex_text(tables)
     for name, text in zip(_TABLE_FILES, texts, strict=True):
         write_atomically(results.folder / name, text)
