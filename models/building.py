@@ -28,7 +28,7 @@ def integer_model(instance: Instance, round_length: float | None, plain: bool) -
     """The program of `ip`, in continuous time unless there is a `round_length`."""
     horizon, _ = horizon_for(instance, _possible(instance, round_length), round_length, plain)
     model = program.build_program(
-        horizon, Deadline(), plain=plain or not SYMMETRY.holds_for(instance)
+        horizon, Deadline(), plain=plain or not instance.conditions <= SYMMETRY
     )
     program.add_conditions(model, instance, horizon)
     model.objective.expr = horizon.unit / horizon.weight * model.objective.expr

@@ -44,11 +44,11 @@ def solve_compact(
     instance, deadline, bound, start = task.instance, task.deadline, task.min_target, NO_SCHEDULE
     horizon, original = horizon_for(instance, task.problem, task.whole_round, plain)
     problem = horizon.problem
-    if not plain and shortcuts.GREEDY_START.holds_for(instance):
+    if not plain and instance.conditions <= shortcuts.GREEDY_START:
         start = _longer(
             greedy_schedule(problem, task.whole_round, deadline), _given(task, original)
         )
-    if not plain and shortcuts.AGGREGATED_BOUND.holds_for(instance):
+    if not plain and instance.conditions <= shortcuts.AGGREGATED_BOUND:
         bound = _aggregated_bound(task, problem)
         horizon = replace(horizon, ceiling=max(bound.value, start.lifetime))
     found = Attempt(objective_bound=0.0)  # The answer of a program with no slots.
@@ -106,7 +106,7 @@ def search_settings(task: Task) -> dict[str, Any]:
 
 
 def _is_priced(task: Task) -> bool:
-    return not task.rounds and shortcuts.PRICING.holds_for(task.instance)
+    return not task.rounds and task.instance.conditions <= shortcuts.PRICING
 
 
 def _aggregated_bound(task: Task, problem: Problem) -> Bound:
@@ -126,7 +126,7 @@ def _aggregated_bound(task: Task, problem: Problem) -> Bound:
 
 def _runnable(task: Task, problem: Problem, given: FlatSchedule) -> FlatSchedule:
     """The slots that hold a cover, for as long as the batteries can pay for them."""
-    instance, tidies = task.instance, shortcuts.TIDYING.holds_for(task.instance)
+    instance, tidies = task.instance, task.instance.conditions <= shortcuts.TIDYING
     is_restricted = bool(instance.conditions & RESTRICTIONS)
     keeps_order = bool(instance.conditions & ORDERED)
     selection = Selection(problem)

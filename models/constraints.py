@@ -11,8 +11,8 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Flags, Indices
 from wsnlife.covers.problem import Problem, sensor_options, watchers_of
-from wsnlife.models.conditions import ROWS, partial, radio
-from wsnlife.models.cover_block import CoverBlock, awake_variables, family
+from wsnlife.models.conditions import partial, radio
+from wsnlife.models.cover_block import awake_variables, family
 
 
 def add_cover(
@@ -34,9 +34,9 @@ def add_cover(
         for sensor in np.unique(problem.sensor).tolist()
     }
     one_level_each(block, by_sensor)
-    for rows in ROWS.values():
-        if rows.of_cover is not None:
-            rows.of_cover(CoverBlock(block, problem, by_sensor, kind, is_free))
+    partial.add_rows(block, problem, kind)
+    if problem.has_radio:
+        radio.add_rows(block, radio.network_of(problem, is_free), by_sensor, kind)
     watch_targets(block, problem, awake)
 
 

@@ -1,25 +1,9 @@
 """The variables of one cover in a Pyomo program."""
 
 from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import pyomo.core as pyo
-
-from wsnlife.core.arrays import Flags
-from wsnlife.covers.problem import Problem
-
-
-class CoverBlock(NamedTuple):
-    """What the rows of a cover are written in."""
-
-    block: Any
-    problem: Problem
-    awake_by_sensor: dict[int, Any]
-    """Of each sensor that has options, from 0: the sum of their variables."""
-    kind: dict[str, Any]
-    """The domain and limits of the block's variables."""
-    is_free: Flags | None
-    """By sensor: whether it may be taken as awake, since it costs nothing."""
 
 
 def awake_variables(block: Any) -> list[Any]:

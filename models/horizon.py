@@ -100,6 +100,6 @@ def usable_options(
     instance: Instance, problem: Problem, round_length: float | None, plain: bool = False
 ) -> tuple[Problem, Indices]:
     """The options worth a variable, and their indices. `plain` keeps the dominated ones too."""
-    keeps_dominated = plain or not DOMINANCE.holds_for(instance)
+    keeps_dominated = plain or not instance.conditions <= DOMINANCE
     kept = (affordable_options if keeps_dominated else useful_options)(problem, round_length)
     return keep_options(problem, kept), indices(np.flatnonzero(kept))

@@ -22,7 +22,7 @@ class Parameters:
 
 def run(task: Task, parameters: Parameters) -> Outcome:
     check_solver(parameters.solver)
-    plain = parameters.plain or not SYMMETRY.holds_for(task.instance)
+    plain = parameters.plain or not task.instance.conditions <= SYMMETRY
 
     def attempt(horizon: Horizon, start: FlatSchedule, deadline: Deadline) -> Attempt:
         model = program.build_program(horizon, deadline, plain=plain, reached=start.lifetime)

@@ -9,14 +9,11 @@ from typing import Any, NamedTuple
 
 from wsnlife.core.instance import Instance
 from wsnlife.covers.problem import Problem
-from wsnlife.models.conditions import barrier, consecutive, partial, radio, rules, sleep, traffic
-from wsnlife.models.cover_block import CoverBlock
+from wsnlife.models.conditions import barrier, consecutive, rules, sleep, traffic
 from wsnlife.models.horizon import Horizon
 
 
 class Rows(NamedTuple):
-    of_cover: Callable[[CoverBlock], None] | None = None
-    """For a condition that `Problem` holds. Every program calls it, relaxations included."""
     of_blocks: Callable[[list[Any], Instance, Problem], None] | None = None
     """For a condition on each cover that `Problem` does not hold. Called with their blocks."""
     of_program: Callable[[Any, Instance, Horizon], None] | None = None
@@ -24,12 +21,11 @@ class Rows(NamedTuple):
 
 
 ROWS = {
+    # `Problem` holds these three, and every cover gets their rows from `add_cover`.
+    **dict.fromkeys(("demand", "partial", "radio"), Rows()),
     "barrier": Rows(of_blocks=barrier.add_rows),
-    "demand": Rows(),  # A coefficient of the covering rows.
     "max_awake": Rows(of_program=consecutive.add_rows),
     "max_watch": Rows(of_program=consecutive.add_rows),
-    "partial": Rows(of_cover=partial.add_rows),
-    "radio": Rows(of_cover=radio.add_rows),
     "rules": Rows(of_blocks=rules.add_rows),
     "sleep": Rows(of_program=sleep.add_rows),
     "traffic": Rows(of_program=traffic.add_rows),

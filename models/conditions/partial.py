@@ -7,13 +7,12 @@ import pyomo.core as pyo
 
 from wsnlife.core.arrays import Indices
 from wsnlife.covers.problem import Problem, watchers_of
-from wsnlife.models.cover_block import CoverBlock, family
+from wsnlife.models.cover_block import family
 
 
-def add_rows(cover: CoverBlock) -> None:
-    block, problem = cover.block, cover.problem
+def add_rows(block: Any, problem: Problem, kind: dict[str, Any]) -> None:
     if problem.required < len(problem.demand):
-        block.watched = pyo.Var(range(1, len(problem.demand) + 1), **cover.kind)
+        block.watched = pyo.Var(range(1, len(problem.demand) + 1), **kind)
         rows = {at: watched - block.extent <= 0 for at, watched in block.watched.items()}
         block.chosen = family(rows, "targets")
         total = pyo.quicksum(block.watched.values())

@@ -10,7 +10,7 @@ from wsnlife.core.arrays import Flags, Indices, indices, row_of_entries
 from wsnlife.covers.problem import Problem, keep_options, watchers_of
 from wsnlife.covers.reachability import radio_parts
 from wsnlife.covers.routing import next_hops
-from wsnlife.models.cover_block import CoverBlock, family
+from wsnlife.models.cover_block import family
 
 
 class Network(NamedTuple):
@@ -48,11 +48,10 @@ def network_of(problem: Problem, is_free: Flags | None = None) -> Network:
     return Network(node_of[:-1].tolist(), neighbours, entries, problem.has_base)
 
 
-def add_rows(cover: CoverBlock) -> None:
-    block, problem, awake_by_sensor, kind, is_free = cover
-    if not problem.has_radio:
-        return
-    network = network_of(problem, is_free)
+def add_rows(
+    block: Any, network: Network, awake_by_sensor: Mapping[int, Any], kind: dict[str, Any]
+) -> None:
+    """`kind` has the domain and the limits of the block's variables."""
     arcs = [(tail, head) for tail, heads in network.neighbours.items() for head in heads]
     upper = len(network.neighbours) * kind["bounds"][1]
     block.on = pyo.Var(list(network.neighbours), **kind)
