@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from wsnlife.core.entries import Entries
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import RELAY_LEVEL
 from wsnlife.core.schedule import Slot
@@ -11,21 +14,12 @@ from wsnlife.core.traffic_draws import traffic_draws
 
 def energy_drawn(instance: Instance, schedule: Sequence[Slot]) -> list[float]:
     """By sensor, in the instance's order. Sleep drains every sensor."""
-    lifetime = math.fsum(slot.duration for slot in schedule)
-    levels = {sensor.id: sensor.levels for sensor in instance.sensors}
-    asleep = dict(zip(levels, instance.sleep_powers, strict=True))
-    draws = {name: [power * lifetime] for name, power in asleep.items()}
-    relay_power = (instance.radio and instance.radio.relay_power) or 0.0
-    for slot in schedule:
-        for name, level in slot.active.items():
-            power = relay_power if level == RELAY_LEVEL else levels[name][level - 1].power
-            draws[name].append((power - asleep[name]) * slot.duration)
-    if instance.traffic is not None and schedule:
-        _, sending, receiving = traffic_draws(instance, schedule)
-        entries = ((name, slot.duration) for slot in schedule for name in slot.active)
-        for (name, duration), power in zip(entries, (sending + receiving).tolist(), strict=True):
-            draws[name].append(power * duration)
-    return [math.fsum(own) for own in draws.values()]
+    entries, asleep = Entries(instance, schedule), np.array(instance.sleep_powers)
+    above_sleep = entries.energy - asleep[entries.sensors] * entries.durations[entries.slots]
+    draws = [[energy] for energy in (asleep * math.fsum(entries.durations)).tolist()]
+    for sensor, energy in zip(entries.sensors.tolist(), above_sleep.tolist(), strict=True):
+        draws[sensor].append(energy)
+    return list(map(math.fsum, draws))
 
 
 def energy_by_use(instance: Instance, schedule: Sequence[Slot]) -> dict[str, float]:

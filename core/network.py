@@ -1,9 +1,10 @@
 """What an instance holds. The conditions and the verifier read this, and `Instance` checks it."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 from wsnlife.core.parts import (
     RELAY_LEVEL,
@@ -69,6 +70,16 @@ class Network:
     def awake_limits(self) -> list[int | None]:
         """The most consecutive rounds that each sensor may be awake, or None."""
         return [sensor.max_awake or self.max_awake for sensor in self.sensors]
+
+
+_Kind = TypeVar("_Kind", bound=Network)
+
+
+def unchecked_copy(network: _Kind, **changes: Any) -> _Kind:
+    """As `replace`, but without validating the whole instance again."""
+    changed = copy.copy(network)
+    vars(changed).update(changes)
+    return changed
 
 
 def lowest_level(network: Network) -> int:

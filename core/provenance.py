@@ -1,6 +1,5 @@
 """What a result was solved for: it records a digest of the network, and the conditions."""
 
-import copy
 import hashlib
 from collections import Counter
 from collections.abc import Collection, Mapping
@@ -13,6 +12,7 @@ import numpy as np
 from wsnlife.core.errors import InputError, MismatchError, VerificationError
 from wsnlife.core.in_range import positions
 from wsnlife.core.instance import Instance, Rules
+from wsnlife.core.network import unchecked_copy
 from wsnlife.core.parts import Barrier, Radio, Sensor, Target
 from wsnlife.core.result import Changes, Result
 from wsnlife.core.traffic_options import traffic_content, traffic_from
@@ -222,9 +222,7 @@ def _left_of(instance: Instance, changes: Changes) -> Instance:
         if sensor.id not in removed
     )
     targets = tuple(target for target in instance.targets if target.id not in dropped)
-    left = copy.copy(instance)
-    vars(left).update(sensors=sensors, targets=targets)
-    return left
+    return unchecked_copy(instance, sensors=sensors, targets=targets)
 
 
 def _of_target(key: str, value: Any, name: str) -> Any:

@@ -1,6 +1,5 @@
 """Puts an instance together: what its file holds, then the conditions, then the shapes."""
 
-import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from wsnlife.core import units, validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
+from wsnlife.core.network import unchecked_copy
 from wsnlife.formats.bases import note_distant_bases
 from wsnlife.formats.document import Document
 from wsnlife.formats.frame import Frame, typed_position
@@ -39,17 +39,13 @@ def assembled(
     instance = _with_conditions(parsed, request, conditions)
     note_distant_bases(instance)
     instance = _with_shapes(instance, parsed, request, free_ranges)
-    # A copy, since `replace` would validate the whole instance again.
-    instance = copy.copy(instance)
-    vars(instance)["source_format"] = parsed.format
-    vars(instance)["source_frame"] = _frame(parsed)
-    return instance
+    return unchecked_copy(instance, source_format=parsed.format, source_frame=_frame(parsed))
 
 
 def _with_conditions(parsed: Parsed, request: Request, conditions: Mapping[str, Any]) -> Instance:
     instance, survey, reach = parsed.instance, parsed.survey, request.radio_range
     given = {name: value for name, value in conditions.items() if value is not None}
-    if survey and survey.geographic and survey.frame.system:
+    if survey and survey.frame.geographic and survey.frame.system:
         given |= _typed_bases(given, survey.frame)
     if survey and survey.bases and reach is None and not request.has_traffic:
         warn(f"{survey.bases[0].record.place}: the base counts only with --radio-range or traffic")

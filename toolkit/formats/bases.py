@@ -1,10 +1,8 @@
 """Notices a base station that no sensor reaches, which is mostly a slip in its position."""
 
-import numpy as np
-
+from wsnlife.core.in_range import distances, positions
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import EARTH_RADIUS, TOLERANCE, Position
-from wsnlife.covers.geometry import points_in_space
+from wsnlife.core.parts import TOLERANCE, Position
 from wsnlife.formats.tables.degrees import is_on_globe
 from wsnlife.notices import warn
 
@@ -34,12 +32,8 @@ def note_distant_bases(instance: Instance) -> None:
 
 def _to_nearest(instance: Instance, point: Position) -> float:
     """The distance along the ground."""
-    sites = np.array([(sensor.x, sensor.y) for sensor in instance.sensors], dtype=np.float64)
-    if not instance.geographic:
-        return float(np.hypot(*(sites - point).T).min())
-    offsets = points_in_space(sites, True) - points_in_space(np.array([point]), True)
-    chord = np.linalg.norm(offsets, axis=1).min()
-    return float(2 * EARTH_RADIUS * np.arcsin(min(1.0, chord / 2 / EARTH_RADIUS)))
+    on_the_ground = positions(instance.sensors) * (1, 1, 0)
+    return float(distances(on_the_ground, positions((), [point]), instance.geographic).min())
 
 
 def _shown(length: float, instance: Instance) -> str:

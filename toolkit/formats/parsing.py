@@ -23,7 +23,6 @@ from wsnlife.formats.signatures import foreign_text
 from wsnlife.formats.source import FileError, FilePath, naming, within
 from wsnlife.formats.systems import System
 from wsnlife.formats.tables import positions
-from wsnlife.formats.tables.equipment import Equipment
 from wsnlife.formats.tables.matrix import looks_like_matrix, parse_matrix
 from wsnlife.formats.tables.matrix_parts import is_matrix_header
 from wsnlife.formats.tables.position_columns import Layout
@@ -137,8 +136,8 @@ def _parse(document: Document, request: Request, format: str, is_certain: bool =
             certain_kind = row_kind if is_certain else None
             instance, rows = parse_matrix(table, name, certain_kind, request.decimal)
         case _:
-            instance, survey = _positions(document, request)
-            return Parsed(instance, shown, survey)
+            survey = _survey(document, request)
+            return Parsed(positions.instance_from_survey(survey, request), shown, survey)
     return Parsed(supplied(instance, rows, request.battery, request.powers, request.voltage), shown)
 
 
@@ -174,7 +173,7 @@ def _other_file(request: Request) -> tuple[Document | None, System | None]:
         return None, system_in(Document.open(path, request.encoding))
 
 
-def _positions(document: Document, request: Request) -> tuple[Instance, Survey]:
+def _survey(document: Document, request: Request) -> Survey:
     layout, source = request.layout(), request.targets
     own_sheet = None
     if isinstance(source, str) and not os.path.exists(source) and not positions.is_rule(source):
@@ -200,15 +199,4 @@ def _positions(document: Document, request: Request) -> tuple[Instance, Survey]:
     layout.check_all_found()
     if request.directions is not None and "direction" in survey.headings:
         raise InputError("the table has its own directions: --column direction= ignores them")
-    equipment = Equipment(
-        ranges=request.ranges,
-        powers=request.powers,
-        energy=request.energy,
-        battery=request.battery,
-        voltage=request.voltage,
-        angle=request.angle,
-        has_traffic=request.has_traffic,
-        each_reports=isinstance(source, str) and source == positions.EACH,
-    )
-    needs_targets = not request.has_barrier and source != positions.NO_TARGETS
-    return positions.instance_from_survey(survey, request.name, equipment, needs_targets), survey
+    return survey

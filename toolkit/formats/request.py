@@ -7,6 +7,7 @@ from typing import Any
 from wsnlife.core.errors import InputError
 from wsnlife.formats.tables.position_columns import Layout
 
+EACH = "each"
 POSITIONS_ONLY = ("targets", "ranges", "energy", "columns", "coordinates")
 PLACED = ("geojson", "kml", "gpx", "shapefile", "geopackage", "cooja", "tsplib")
 """The formats that become a table of positions."""
@@ -64,6 +65,11 @@ class Request:
     radio_range: Any
     has_barrier: bool = False
     has_traffic: bool = False
+
+    @property
+    def each_reports(self) -> bool:
+        """Whether each sensor watches just the target with its own id, and so needs no range."""
+        return isinstance(self.targets, str) and self.targets == EACH
 
     def layout(self) -> Layout:
         return Layout(self.columns, self.decimal, self.coordinates)

@@ -1,13 +1,12 @@
 """`advise`: which batteries are worth enlarging, and where to add sensors."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from wsnlife.core import units, validation
+from wsnlife.core import validation
 from wsnlife.core.deadline import Deadline, Portion
 from wsnlife.core.errors import InputError, UnsupportedError
 from wsnlife.core.instance import Instance
@@ -29,6 +28,7 @@ from wsnlife.planning.candidates import (
 )
 from wsnlife.planning.choosing import best_candidate
 from wsnlife.planning.trials import PATIENCE, Trials
+from wsnlife.verification.verify import checked_round_length
 
 _BATTERIES_TRIED = 6
 # Today's network and the batteries each get at most this share of the time.
@@ -88,11 +88,8 @@ def advise(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"advise takes an Instance, not {type(instance).__name__}: see read()")
-    is_unlimited = time_limit is None or time_limit == math.inf
-    seconds = math.inf if is_unlimited else validation.non_negative(time_limit, "the time limit")
-    preparing = Deadline(seconds)
-    length = units.duration(round_length, instance.time_unit, "--round-length")
-    length = validation.positive(length, "the round length")
+    preparing = Deadline(validation.time_limit(time_limit))
+    length = checked_round_length(round_length, instance)
     deployed, instance = instance, _as_left(instance, result)
     whole_round = length if rounds else None
     if result is not None and result.whole_round and (not rounds or round_length == 1):

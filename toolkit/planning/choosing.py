@@ -1,6 +1,5 @@
 """Chooses the candidate that lengthens the lifetime most, by best-first search on bounds."""
 
-import copy
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Deadline, Portion
 from wsnlife.core.instance import Instance
+from wsnlife.core.network import unchecked_copy
 from wsnlife.core.parts import Sensor
 from wsnlife.core.result import Result
 from wsnlife.planning.candidates import with_sensors
@@ -44,9 +44,7 @@ def best_candidate(
 ) -> Choice:
     """`on_settled` hears how many candidates have been tried or ruled out."""
     seconds = clock.remaining
-    # A copy, since `replace` would validate every candidate again.
-    joint = copy.copy(instance)
-    vars(joint)["sensors"] = (*instance.sensors, *candidates)
+    joint = unchecked_copy(instance, sensors=(*instance.sensors, *candidates))
     prospects = Prospects(joint, len(instance.sensors), trials.round_length, clock)
     prospects.aim_at(trials.next_above(today.lifetime))
     promise = relay_promise(instance, today, candidates, prospects)

@@ -4,7 +4,6 @@ The prices of the aggregated program with one candidate bound every other too: a
 more than its battery times what its best level earns for its power, at the targets' prices.
 """
 
-import copy
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scipy.sparse import csr_array, hstack
 from wsnlife.core.arrays import Flags, Floats, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.instance import Instance
+from wsnlife.core.network import unchecked_copy
 from wsnlife.core.parts import TOLERANCE
 from wsnlife.covers.dominance import affordable_options
 from wsnlife.covers.flatten import flatten
@@ -20,6 +20,7 @@ from wsnlife.covers.min_target import cheapest_watchers
 from wsnlife.covers.problem import keep_options, keep_targets
 from wsnlife.covers.reduction import with_unit_batteries
 from wsnlife.covers.rounds import whole_rounds
+from wsnlife.covers.sleep import with_sleep_paid
 from wsnlife.models.sparse.aggregated import solve_aggregated
 from wsnlife.planning.links import links_to_network
 
@@ -39,9 +40,7 @@ class Prospects:
         deadline: Deadline | None = None,
     ) -> None:
         # With its radio, it would link each candidate to all its neighbours among the others.
-        unlinked = copy.copy(joint)
-        vars(unlinked)["radio"] = None
-        self.problem, self.existing = flatten(unlinked), existing
+        self.problem, self.existing = flatten(unchecked_copy(joint, radio=None)), existing
         self.links = links_to_network(joint, joint.sensors[existing:], joint.sensors[:existing])
         self._deadline = deadline or Deadline()
         self._round_length = round_length
@@ -78,10 +77,7 @@ class Prospects:
         # The bounds for a lower goal stay valid, and are only weaker.
         if not is_first and (not self._sleep.any() or self._deadline.expired):
             return
-        problem = self.problem._replace(
-            battery=np.maximum(self.problem.battery - self._sleep * goal, 0),
-            power=self.problem.power - self._sleep[self.problem.sensor],
-        )
+        problem = with_sleep_paid(self.problem, self._sleep, goal, rounds=False)
         usable = affordable_options(problem, self._round_length)
         self._awake = keep_options(problem, usable)
         self.is_tightened[:] = False

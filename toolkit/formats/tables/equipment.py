@@ -1,14 +1,13 @@
 """Gives the sensors of a table their batteries and levels, from its columns and the options."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from wsnlife.core import units
 from wsnlife.core.errors import InputError
 from wsnlife.core.parts import Level, Sensor
 from wsnlife.core.validation import positive
+from wsnlife.formats.request import Request
 from wsnlife.formats.tables.headings import Heading
 from wsnlife.formats.tables.sites import Site, count_in
 from wsnlife.formats.tables.supplies import SensorRows, listed, note_unused, supplies_of
@@ -20,50 +19,32 @@ _Sector = tuple[float, float] | tuple[None, None]
 """A direction and an angle."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Equipment:
-    """What a sensor has where its own row does not say. Amounts may have units."""
-
-    ranges: Any = None
-    powers: Any = None
-    energy: str | None = None
-    battery: Any = None
-    voltage: Any = None
-    angle: float | None = None
-    """For the sensors that have their own direction."""
-    has_traffic: bool = False
-    each_reports: bool = False
-    """Whether each sensor watches just the target with its own id, and so needs no range."""
-
-
 def equipped(
-    sites: Sequence[Site], headings: Mapping[str, Heading], equipment: Equipment, unit: str | None
+    sites: Sequence[Site], headings: Mapping[str, Heading], request: Request, unit: str | None
 ) -> tuple[tuple[Sensor, ...], units.Units]:
     """The sensors, with their ranges in `unit`, and the units of their batteries and powers."""
     rows = SensorRows([site.id for site in sites], [site.record for site in sites], headings)
-    if equipment.battery is None and "battery" not in headings:
+    if request.battery is None and "battery" not in headings:
         warn("there is no battery column and no --battery: every battery is 1")
-    powers = equipment.powers
-    if equipment.each_reports and powers is None and not rows.is_filled("power"):
-        if not equipment.has_traffic:
+    powers = request.powers
+    if request.each_reports and powers is None and not rows.is_filled("power"):
+        if not request.has_traffic:
             raise InputError(
                 "with --targets each a sensor's power is 0, so it would live for ever: "
                 "give --traffic first-order and --base X,Y, or --powers"
             )
         powers = 0.0
-    supplies = supplies_of(
-        rows, equipment.battery, powers, equipment.voltage, equipment.has_traffic
-    )
-    has_model = equipment.energy is not None and not equipment.each_reports
+    supplies = supplies_of(rows, request.battery, powers, request.voltage, request.has_traffic)
+    has_model = request.energy is not None and not request.each_reports
     if rows.is_filled("power") and (not has_model or supplies.units.power_unit):
         for site in (site for site, own in zip(sites, supplies.powers, strict=True) if not own):
             raise InputError(f"{site.record.place}: sensor {site.id}: power is empty")
-    if equipment.each_reports:
-        if equipment.ranges is not None or equipment.energy is not None:
+    if request.each_reports:
+        if request.ranges is not None or request.energy is not None:
             warn("with --targets each, --ranges and --energy count for nothing")
         levels = [tuple(Level(power=power) for power in own) for own in supplies.powers]
     else:
-        levels = _levels(rows, _ranges(rows, equipment, unit), supplies.powers, equipment)
+        levels = _levels(rows, _ranges(rows, request, unit), supplies.powers, request)
     sensors = tuple(
         Sensor(
             id=site.id,
@@ -72,7 +53,7 @@ def equipped(
             z=site.z,
             battery=supplies.batteries[at],
             levels=levels[at],
-            covers=((site.id,),) * len(levels[at]) if equipment.each_reports else None,
+            covers=((site.id,),) * len(levels[at]) if request.each_reports else None,
             sleep_power=supplies.sleep_powers[at],
             max_awake=count_in(site, "max_awake", "sensor"),
         )
@@ -81,8 +62,8 @@ def equipped(
     return sensors, supplies.units
 
 
-def _ranges(rows: SensorRows, equipment: Equipment, unit: str | None) -> list[tuple[float, ...]]:
-    given = units.measured(equipment.ranges, "length", "--ranges")
+def _ranges(rows: SensorRows, request: Request, unit: str | None) -> list[tuple[float, ...]]:
+    given = units.measured(request.ranges, "length", "--ranges")
     shared = tuple(units.length(given._replace(values=listed(given)), "--ranges", unit))
     if not shared and "range" not in rows.headings:
         raise InputError("positions need sensing ranges: give --ranges, or add a range column")
@@ -98,11 +79,11 @@ def _levels(
     rows: SensorRows,
     ranges: Sequence[tuple[float, ...]],
     powers: Sequence[tuple[float, ...]],
-    equipment: Equipment,
+    request: Request,
 ) -> list[tuple[Level, ...]]:
     needs_model = [len(own) > 1 for own, draws in zip(ranges, powers, strict=True) if not draws]
-    exponent = _exponent(equipment, has_choice=any(needs_model))
-    if equipment.energy and not needs_model:
+    exponent = _exponent(request, has_choice=any(needs_model))
+    if request.energy and not needs_model:
         note_unused("--energy", "power")
     longest = max(map(max, set(ranges)))
 
@@ -123,7 +104,7 @@ def _levels(
                 f"{record.place}: sensor {name}: each range needs one power, "
                 f"but it has {len(reaches)} and {origin} gives {len(draws)}"
             )
-    return list(map(levels, ranges, powers, _sectors(rows, equipment.angle)))
+    return list(map(levels, ranges, powers, _sectors(rows, request.angle)))
 
 
 def _sectors(rows: SensorRows, angle: float | None) -> list[_Sector]:
@@ -146,13 +127,13 @@ def _sectors(rows: SensorRows, angle: float | None) -> list[_Sector]:
     return sectors
 
 
-def _exponent(equipment: Equipment, has_choice: bool) -> int:
-    if equipment.energy is None:
+def _exponent(request: Request, has_choice: bool) -> int:
+    if request.energy is None:
         if has_choice:
             warn("there is no --energy and no --powers: power is linear in range")
         return int(has_choice)
-    if equipment.powers is not None:
+    if request.powers is not None:
         raise InputError("give --energy or --powers, not both")
-    if equipment.energy not in _EXPONENTS:
-        raise InputError(f"--energy must be linear or quadratic, not {equipment.energy!r}")
-    return _EXPONENTS[equipment.energy]
+    if request.energy not in _EXPONENTS:
+        raise InputError(f"--energy must be linear or quadratic, not {request.energy!r}")
+    return _EXPONENTS[request.energy]

@@ -14,10 +14,11 @@ from wsnlife.core.network import Network
 from wsnlife.core.parts import Target
 from wsnlife.core.validation import positive
 from wsnlife.formats.frame import Frame
+from wsnlife.formats.request import EACH, Request
 from wsnlife.formats.systems import System
 from wsnlife.formats.tables.cells import Table
 from wsnlife.formats.tables.degrees import refuse_likely_degrees
-from wsnlife.formats.tables.equipment import Equipment, equipped
+from wsnlife.formats.tables.equipment import equipped
 from wsnlife.formats.tables.headings import Heading
 from wsnlife.formats.tables.position_columns import Contents, Layout
 from wsnlife.formats.tables.sites import Site, sites_by_kind, target_at
@@ -25,7 +26,6 @@ from wsnlife.notices import warn
 from wsnlife.shapes.grid import grid_targets
 
 OWN_SITES = "sensors"
-EACH = "each"
 NO_TARGETS = "none"
 
 
@@ -39,14 +39,6 @@ class Survey:
     headings: Mapping[str, Heading]
     may_be_degrees: bool
     frame: Frame
-
-    @property
-    def geographic(self) -> bool:
-        return self.frame.geographic
-
-    @property
-    def unit(self) -> str | None:
-        return self.frame.unit
 
 
 def is_rule(targets: object) -> bool:
@@ -117,28 +109,27 @@ def with_targets(survey: Survey, source: Survey | str) -> Survey:
     if not any(map(str.isdigit, spacing)):
         raise InputError(f"--targets takes a spacing, as in grid:10, not {source!r}")
     what = "the spacing of the grid"
-    step = positive(units.length(spacing, what, survey.unit), what)
+    step = positive(units.length(spacing, what, survey.frame.unit), what)
     points = [(site.x, site.y) for site in survey.sensors]
-    return replace(survey, targets=grid_targets(points, step, survey.geographic))
+    return replace(survey, targets=grid_targets(points, step, survey.frame.geographic))
 
 
-def instance_from_survey(
-    survey: Survey, name: str, equipment: Equipment, needs_targets: bool = True
-) -> Instance:
+def instance_from_survey(survey: Survey, request: Request) -> Instance:
     """The instance, as yet without its radio."""
-    if needs_targets and not survey.targets and equipment.has_traffic:
+    needs_targets = not request.has_barrier and request.targets != NO_TARGETS
+    if needs_targets and not survey.targets and request.has_traffic:
         raise InputError(
             "positions need targets: give --targets each if every sensor must report, "
             "or else --ranges, and --targets with a file, grid:SPACING, area or sensors"
         )
     if needs_targets and not survey.targets:
-        lacks_ranges = equipment.ranges is None and "range" not in survey.headings
+        lacks_ranges = request.ranges is None and "range" not in survey.headings
         raise InputError(
             f"positions need targets{' and sensing ranges' * lacks_ranges}: give "
             f"{'--ranges, and ' * lacks_ranges}--targets with a file, grid:SPACING, area or "
             "sensors, or add a kind column that says sensor or target"
         )
-    sensors, found = equipped(survey.sensors, survey.headings, equipment, survey.unit)
+    sensors, found = equipped(survey.sensors, survey.headings, request, survey.frame.unit)
     if survey.may_be_degrees:
         longest = max(
             level.range or 0 for levels in {s.levels for s in sensors} for level in levels
@@ -153,12 +144,12 @@ def instance_from_survey(
             "--column z= ignores all heights"
         )
     # A power of 0 is valid only with the traffic, and adding that checks the whole instance.
-    build = _unchecked if equipment.has_traffic else Instance
+    build = _unchecked if request.has_traffic else Instance
     return build(
-        name=name,
+        name=request.name,
         sensors=sensors,
         targets=survey.targets,
-        geographic=survey.geographic,
+        geographic=survey.frame.geographic,
         time_unit=found.time_unit,
         power_unit=found.power_unit,
     )
