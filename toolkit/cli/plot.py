@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from wsnlife.core.instance import Instance
 
-_IMAGE_KINDS = ("png", "pdf", "svg")
+_SUFFIXES = (".png", ".pdf", ".svg", ".html")
 
 
 class Kind(StrEnum):
@@ -35,7 +35,8 @@ _STUDY_KINDS = (Kind.lifetimes, Kind.gaps, Kind.profile)
 def _plot_network(
     instance: "Instance",
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PATH", help="A .png, .pdf or .svg file.")
+        Path,
+        typer.Option("--output", "-o", metavar="PATH", help="A .png, .pdf, .svg or .html file."),
     ],
     result: Annotated[
         Path | None, typer.Argument(metavar="[RESULT]", help="A result of this network.")
@@ -58,14 +59,20 @@ def _plot_network(
 
     A network has the kinds deployment, schedule, energy and convergence, and by default gets all
     that apply. A study has lifetimes, the default where it has a grid, gaps and profile.
+    An .html file is a page that plays the schedule.
     """
     from wsnlife.core.provenance import as_solved
     from wsnlife.core.verifier import verify_result
     from wsnlife.formats.files import read_result
+    from wsnlife.formats.native.schedules import read_schedule
     from wsnlife.plots.pages import result_page
+    from wsnlife.plots.playing import play_schedule
 
     if kind in _STUDY_KINDS or by is not None:
         raise InputError("lifetimes, gaps, profile and --by need the folder of a study")
+    if result is not None and output.suffix.lower() == ".html":
+        play_schedule(instance, read_schedule(result, instance)).save(output)
+        return
     solved = None if result is None else read_result(result)
     if solved is not None:
         verify_result(as_solved(instance, solved), solved)
@@ -93,8 +100,11 @@ def command(**arguments: Any) -> None:
     from wsnlife.formats.output import check_writable
 
     output = arguments["output"]
-    if output.suffix[1:].lower() not in _IMAGE_KINDS:
-        raise InputError(f"{output}: the name must end in .png, .pdf or .svg")
+    if output.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{output}: the name must end in .png, .pdf, .svg or .html")
+    has_choice = arguments["kind"] is not None or arguments["slot"] is not None
+    if output.suffix.lower() == ".html" and (arguments["result"] is None or has_choice):
+        raise InputError(f"{output}: the player needs a RESULT, and takes no --kind or --slot")
     check_writable(output)
     (_plot_study if arguments["file"].is_dir() else _plot_network)(**arguments)
 

@@ -1,12 +1,15 @@
-"""Plots on Matplotlib. Each takes an optional `ax`, and returns the axes that it drew on."""
+"""A player for schedules, and plots on Matplotlib, which take an optional `ax` and return it."""
 
 from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import plot_deployment
+from wsnlife.plots.playing import Player, play_schedule
 from wsnlife.plots.profile import plot_profile
 from wsnlife.plots.schedule import plot_energy, plot_schedule
 from wsnlife.plots.studies import plot_gaps, plot_lifetimes
 
 __all__ = [
+    "Player",
+    "play_schedule",
     "plot_convergence",
     "plot_deployment",
     "plot_energy",

@@ -5,15 +5,13 @@ import numpy as np
 from wsnlife.core.instance import Instance
 from wsnlife.core.schedule import Slot
 from wsnlife.covers.belt import belt_of
-from wsnlife.covers.flatten import flatten
-from wsnlife.covers.problem import keep_options
+from wsnlife.covers.problem import Problem, keep_options
 
 
-def chains_in(instance: Instance, cover: Slot) -> list[list[str]]:
+def chains_in(instance: Instance, problem: Problem, cover: Slot) -> list[list[str]]:
     """The ids along each, from left to right."""
     import networkx as nx
 
-    problem = flatten(instance)
     levels = np.array([cover.active.get(sensor.id, -1) for sensor in instance.sensors])
     awake = keep_options(problem, levels[problem.sensor] == problem.level)
     belt = belt_of(instance, awake)

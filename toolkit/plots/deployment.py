@@ -15,7 +15,7 @@ from matplotlib.patches import Circle, Patch, Wedge
 from wsnlife.core.errors import InputError
 from wsnlife.core.gateways import gateway_of
 from wsnlife.core.instance import Instance
-from wsnlife.core.parts import BASE, EARTH_RADIUS, RELAY_LEVEL, Level, Sensor, Target
+from wsnlife.core.parts import BASE, RELAY_LEVEL, Level
 from wsnlife.core.provenance import as_solved
 from wsnlife.core.result import Result
 from wsnlife.core.schedule import Slot
@@ -26,8 +26,9 @@ from wsnlife.covers.reachability import cut_off_targets
 from wsnlife.plots import style
 from wsnlife.plots.chains import chains_in
 from wsnlife.plots.ranges import LevelClasses
+from wsnlife.plots.sites import Point, each_reports, ground_of, projected, radius_of, sites_of
 from wsnlife.plots.ticks import plain_ticks
-from wsnlife.plots.traffic import Point, drain_classes, draw_loads, link_loads
+from wsnlife.plots.traffic import drain_classes, draw_loads, link_loads
 
 _MOST_NAMED = 30
 _MOST_MARKS_NAMED = 6
@@ -97,11 +98,11 @@ def plot_deployment(
     number, cover = _chosen_slot(result, slot)
     is_whole = instance.traffic is not None and slot is None and number > 0
     slots = result.schedule if result and is_whole else [cover]
-    everyone, targets = _sites(deployed, deployed.sensors), _sites(deployed, instance.targets)
-    sensors = _sites(deployed, instance.sensors)
+    everyone, targets = sites_of(deployed, deployed.sensors), sites_of(deployed, instance.targets)
+    sensors = sites_of(deployed, instance.sensors)
     failed = {name: site for name, site in everyone.items() if name not in sensors}
     # The targets of an area only stand for its faces, so its outline is drawn in their place.
-    plain_targets = {} if instance.outline or _each_reports(deployed) else targets
+    plain_targets = {} if instance.outline or each_reports(deployed) else targets
     # A cross on each sensor would hide which of them sleep, so those targets get a frame.
     are_sensors = set(targets.values()) <= set(everyone.values())
     count = len(sensors) + (0 if are_sensors else len(plain_targets))
@@ -150,31 +151,6 @@ def _chosen_slot(result: Result | None, slot: int | None) -> tuple[int, Slot]:
     return slot, schedule[slot - 1]
 
 
-def _each_reports(instance: Instance) -> bool:
-    """Whether the targets only stand for the sensors themselves."""
-    return all(set(sensor.covers or ()) == {(sensor.id,)} for sensor in instance.sensors)
-
-
-def _sites(instance: Instance, nodes: Iterable[Sensor | Target]) -> dict[str, Point]:
-    placed = ((node.id, node.x, node.y) for node in nodes)
-    return {
-        name: _projected(instance, x, y) for name, x, y in placed if x is not None and y is not None
-    }
-
-
-def _projected(instance: Instance, x: float, y: float) -> Point:
-    """On the globe, metres from the first sensor, by the azimuthal equidistant projection."""
-    if not instance.geographic:
-        return x, y
-    origin = next(sensor for sensor in instance.sensors if sensor.x is not None)
-    turn, home, there = np.radians([x - (origin.x or 0), origin.y or 0, y])
-    east = np.cos(there) * np.sin(turn)
-    north = np.cos(home) * np.sin(there) - np.sin(home) * np.cos(there) * np.cos(turn)
-    up = np.sin(home) * np.sin(there) + np.cos(home) * np.cos(there) * np.cos(turn)
-    scale = EARTH_RADIUS / np.sinc(np.arctan2(np.hypot(east, north), up) / np.pi)
-    return float(scale * east), float(scale * north)
-
-
 def _draw_targets(drawn: _Map, targets: Mapping[str, Point], are_sensors: bool) -> None:
     colour = style.INK if drawn.instance.traffic else style.RED  # Red is then a drained battery.
     look: dict[str, Any] = {"color": colour, "marker": "+", "lw": 1.1}
@@ -184,7 +160,7 @@ def _draw_targets(drawn: _Map, targets: Mapping[str, Point], are_sensors: bool) 
         "target", targets.values(), (2.6 if are_sensors else 1.2) * drawn.marker_size, **look
     )
     kept = {target.id for target in drawn.instance.targets}
-    dropped = _sites(drawn.deployed, (t for t in drawn.deployed.targets if t.id not in kept))
+    dropped = sites_of(drawn.deployed, (t for t in drawn.deployed.targets if t.id not in kept))
     drawn.scatter("target left out", dropped.values(), 60, color=style.GREY, marker="+")
 
 
@@ -251,7 +227,7 @@ def _draw_sensing(drawn: _Map, cover: Slot, classes: LevelClasses) -> None:
     """What each awake sensor watches, or with no cover, all that the sensors could."""
     instance, colours, sights = drawn.instance, [], []
     patches: list[Patch] = []
-    ground = float(np.median([target.z or 0.0 for target in instance.targets] or 0))
+    ground = ground_of(instance)
     for sensor in (sensor for sensor in instance.sensors if sensor.id in drawn.sensors):
         site, level = drawn.sensors[sensor.id], cover.active.get(sensor.id, RELAY_LEVEL)
         height = (sensor.z or 0.0) - ground
@@ -279,7 +255,7 @@ def _draw_sensing(drawn: _Map, cover: Slot, classes: LevelClasses) -> None:
 
 def _reach(site: Point, level: Level, height: float) -> Patch:
     """The disc or sector that a level watches at the targets' usual height."""
-    radius = max((level.range or 0) ** 2 - height**2, 0) ** 0.5
+    radius = radius_of(level, height)
     if level.direction is None or level.angle is None:
         return Circle(site, radius)
     return Wedge(site, radius, level.direction - level.angle / 2, level.direction + level.angle / 2)
@@ -288,7 +264,7 @@ def _reach(site: Point, level: Level, height: float) -> Patch:
 def _draw_outline(drawn: _Map) -> None:
     if drawn.instance.outline:
         rings = [
-            [_projected(drawn.deployed, *corner) for corner in (*ring, ring[0])]
+            [projected(drawn.deployed, *corner) for corner in (*ring, ring[0])]
             for ring in drawn.instance.outline
         ]
         outline = LineCollection(rings, colors=style.RED, linewidths=1.2)
@@ -303,7 +279,7 @@ def _draw_barrier(drawn: _Map, cover: Slot) -> None:
     ends = [ax.axvline(x, color=style.RED, lw=1.2) for x in (left, right)]
     drawn.entries.append(("end of the belt", ends[0]))
     lines = []
-    for chain in chains_in(drawn.instance, cover):
+    for chain in chains_in(drawn.instance, flatten(drawn.instance), cover):
         sites = [drawn.sensors[name] for name in chain]
         lines.append([(left, sites[0][1]), *sites, (right, sites[-1][1])])
     if lines:
@@ -315,7 +291,7 @@ def _draw_radio(drawn: _Map, slots: Sequence[Slot]) -> None:
     instance, sensors = drawn.instance, drawn.sensors
     if instance.radio is None:
         return
-    bases = [_projected(drawn.deployed, *base[:2]) for base in instance.radio.base_positions]
+    bases = [projected(drawn.deployed, *base[:2]) for base in instance.radio.base_positions]
     drawn.scatter("base station", bases, 90, color=style.INK, marker="s")
     if len(bases) > 1:
         drawn.label(zip(instance.radio.base_names, bases, strict=True))

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from wsnlife.core import units
+from wsnlife.core.arrays import Floats
 from wsnlife.core.energy import residual_energy
 from wsnlife.core.instance import Instance
 from wsnlife.core.provenance import as_solved
@@ -102,14 +103,11 @@ def plot_energy(instance: Instance, result: Result, *, ax: Axes | None = None) -
     InputError
         If the result is of another network.
     """
-    full = {sensor.id: sensor.battery for sensor in instance.sensors}
-    instance = as_solved(instance, result)
+    deployed, instance = instance, as_solved(instance, result)
     ax = style.axes(ax)
     solved = np.array([sensor.battery for sensor in instance.sensors])
-    # After `replan` the reserve is still a share of the full battery, and so larger than it seems.
-    reserve = instance.reserve * np.array([full[sensor.id] for sensor in instance.sensors])
-    unseen = reserve - instance.reserve * solved
-    battery, left = solved + unseen, residual_energy(instance, result.schedule) + unseen
+    battery, reserve = batteries_and_reserves(deployed, instance)
+    left = residual_energy(instance, result.schedule) + (battery - solved)
     order = np.lexsort((battery, np.round(left / (battery.max() or 1), 9)))
     entries: list[tuple[str, Artist]] = []
     for name, energy, colour in (("used", battery, style.PALE), ("left", left, style.BLUE)):
@@ -134,6 +132,15 @@ def plot_energy(instance: Instance, result: Result, *, ax: Axes | None = None) -
     ax.set_title(f"{left.sum() / (battery.sum() or 1):.0%} of the energy is left", loc="left")
     style.legend(ax, entries, **style.BESIDE)
     return ax
+
+
+def batteries_and_reserves(deployed: Instance, instance: Instance) -> tuple[Floats, Floats]:
+    """By sensor: what it holds when the schedule starts, and how much of that must stay."""
+    full = {sensor.id: sensor.battery for sensor in deployed.sensors}
+    solved = np.array([sensor.battery for sensor in instance.sensors])
+    # After `replan` the reserve is still a share of the full battery, and so larger than it seems.
+    reserve = instance.reserve * np.array([full[sensor.id] for sensor in instance.sensors])
+    return solved + (reserve - instance.reserve * solved), reserve
 
 
 def _time_axis(lifetime: float, time_unit: str | None) -> tuple[str, float]:

@@ -18,8 +18,7 @@ from wsnlife.core.instance import Instance
 from wsnlife.core.schedule import Slot
 from wsnlife.core.traffic_draws import traffic_draws
 from wsnlife.plots import style
-
-Point = tuple[float, float]
+from wsnlife.plots.sites import Point
 
 _WIDEST = (0.7, 4.5)
 """The limits on the width of the heaviest link, in points."""
