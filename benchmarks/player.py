@@ -20,7 +20,8 @@ from wsnlife import plots
 
 _SUPPORT = runpy.run_path(str(Path(__file__).parents[1] / "tests" / "support" / "browser.py"))
 _MOST_SECONDS = 2.0
-_NETWORKS: dict[str, dict[str, Any]] = {"ten-1000": {}, "gathering": {"sensors": 1000}}
+# Under LEACH every sensor is awake in every slot, with a new route: a heavy page.
+_METHODS = {"ten-1000": "colgen", "merging": "leach"}
 
 
 def seconds_to_open(browser: Any, page: Path) -> float:
@@ -37,9 +38,10 @@ def measure(browser: Any, page: Path, time_limit: float) -> int:
     print(report.hardware(), f"Chromium {browser.capabilities['browserVersion']}.")
     report.heading("The player", "network", "slots", "kB", "writing", "opening", "slowest of 5")
     slowest = 0.0
-    for preset, overrides in _NETWORKS.items():
-        instance = wsnlife.generate(preset, seed=1, **overrides)
-        result = wsnlife.solve(instance, time_limit=time_limit)
+    for preset, method in _METHODS.items():
+        instance = wsnlife.generate(preset, seed=1, sensors=1000)
+        rounds = method == "leach"
+        result = wsnlife.solve(instance, method=method, rounds=rounds, time_limit=time_limit)
         started = time.perf_counter()
         plots.play_schedule(instance, result).save(page)
         writing = time.perf_counter() - started

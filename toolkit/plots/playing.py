@@ -85,7 +85,8 @@ def play_schedule(instance: Instance, result: Result | Sequence[Slot]) -> Player
         facts, cause = [], ""
     if not schedule:
         raise InputError(f"there is no slot to play{cause}")
-    data = player_data(deployed, instance, schedule) | {"roundLength": round_length}
+    data = player_data(deployed, instance, schedule)
+    data["roundLength"] = round_length
     lifetime = views.lifetime_words(data["starts"][-1], instance.time_unit)
     # In base 64 no id can end the script, and gzip makes the page several times smaller.
     packed = gzip.compress(json.dumps(data, separators=(",", ":")).encode(), 6, mtime=0)

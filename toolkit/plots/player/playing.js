@@ -54,6 +54,7 @@ function slotWords({ awake, left, unwatched }) {
   const rounds = Math.round(lifetime / data.roundLength), targets = data.targets.length;
   const round = Math.min(rounds, Math.floor((time / data.roundLength) * (1 + 1e-12)) + 1);
   const relays = [...awake.values()].filter(state => state.level === 0).length;
+  const noun = data.outline.length ? "spots" : "targets";
   const names = unwatched.slice(0, 6).map(target => target.id).join(", ");
   return {
     "Starts at": figure(starts[slot], data.timeUnit),
@@ -61,7 +62,7 @@ function slotWords({ awake, left, unwatched }) {
     "Round": data.roundLength && `${count(round)} of ${count(rounds)}`,
     "Awake": `${count(awake.size)} of ${count(sensors.length)}`,
     "Only relaying": relays && count(relays),
-    "Watched": targets && `${count(targets - unwatched.length)} of ${count(targets)} targets`,
+    "Watched": targets && `${count(targets - unwatched.length)} of ${count(targets)} ${noun}`,
     "Not watched": unwatched.length > 6 ? `${names}, …` : names,
     "Energy left": percent(sum(left), sum(sensors.map(sensor => sensor.battery))),
   };
