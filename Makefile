@@ -7,7 +7,7 @@ PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-warn-conflict
 REQUIREMENTS := $(BIN)/python .ci/requirements.py
 
 PACKAGES := core covers models heuristics colgen toolkit
-SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*'))
+SOURCES := $(sort $(shell find $(PACKAGES) -type f ! -path '*/__pycache__/*' ! -name '.*') $(wildcard instances/library/*.json*))
 PROOF_TESTS := tests/soundness tests/models tests/core/test_bounds.py $(addprefix tests/colgen/test_,barrier.py bounds.py optima.py parts.py traffic_parts.py) tests/toolkit/test_finalising.py
 
 .PHONY: demo test soak coverage lint format types docs notebook package install compiled clean always

@@ -62,4 +62,4 @@ def test_every_package_goes_into_the_wheel():
     folders = {file.parent for top in MAY_IMPORT for file in (ROOT / top).rglob("*.py")}
     names = {".".join(("wsnlife", *folder.relative_to(ROOT).parts)) for folder in folders}
     expected = {name.replace("wsnlife.toolkit", "wsnlife") for name in names}
-    assert set(PROJECT["tool"]["setuptools"]["packages"]) == expected
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == expected | {"wsnlife.networks"}

@@ -34,9 +34,14 @@ if TYPE_CHECKING:
     from wsnlife.core.result import Iteration as Iteration
     from wsnlife.core.result import Result as Result
     from wsnlife.core.schedule import Slot as Slot
+    from wsnlife.curation.checking import submit as submit
+    from wsnlife.curation.checking import verify_library as verify_library
+    from wsnlife.curation.copies import export_library as export_library
     from wsnlife.formats.files import read as read
     from wsnlife.formats.files import read_result as read_result
     from wsnlife.formats.files import write as write
+    from wsnlife.formats.library import LibraryEntry as LibraryEntry
+    from wsnlife.formats.library import library as library
     from wsnlife.formats.native.exporting import export as export
     from wsnlife.formats.native.schedules import read_schedule as read_schedule
     from wsnlife.formats.native.schemas import schema as schema
@@ -74,6 +79,7 @@ _HOMES = {
     "Instance": "core.instance",
     "Iteration": "core.result",
     "Level": "core.parts",
+    "LibraryEntry": "formats.library",
     "MethodInfo": "catalogue.listing",
     "MethodSummary": "scoring.summary",
     "MismatchError": "core.errors",
@@ -97,7 +103,9 @@ _HOMES = {
     "compare": "scoring.comparison",
     "compile": "compiling",
     "export": "formats.native.exporting",
+    "export_library": "curation.copies",
     "generate": "generators",
+    "library": "formats.library",
     "methods": "catalogue.listing",
     "read": "formats.files",
     "read_bench": "study.results",
@@ -106,7 +114,9 @@ _HOMES = {
     "replan": "planning.replanning",
     "schema": "formats.native.schemas",
     "solve": "solving.solve",
+    "submit": "curation.checking",
     "verify": "verification.verify",
+    "verify_library": "curation.checking",
     "watched_targets": "catalogue.own",
     "with_shapes": "shapes",
     "write": "formats.files",

@@ -22,6 +22,8 @@ COMMANDS = {
     "advise": "Say which batteries to enlarge, and where to add sensors.",
     "compare": "Score every method against the optimum.",
     "bench": "Run a study over many instances and methods.",
+    "library": "List, verify or export the benchmark networks.",
+    "submit": "Enter a better schedule in the library's table.",
     "generate": "Draw a random network.",
     "convert": "Write any instance as our JSON.",
     "export": "Write a timetable, or a model as LP or MPS.",

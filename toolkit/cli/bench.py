@@ -1,6 +1,8 @@
 """`wsnlife bench`."""
 
+from contextlib import nullcontext
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -20,10 +22,15 @@ _MOST_FAILURES_SHOWN = 5
 def command(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="STUDY.toml | FILE...", help="A study, or networks in any format."),
+        typer.Argument(
+            metavar="STUDY.toml | FILE...", help="A study, networks in any format, or library:SET."
+        ),
     ],
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")],
     conditions: dict[str, Any],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Keep the results here, with a report."),
+    ] = None,
     methods: Methods = None,
     rules: Rules = None,
     rounds: Annotated[
@@ -49,7 +56,7 @@ def command(
 ) -> None:
     """Run methods over many networks, and score every run against the optimum.
 
-    Options replace what the study says. The same command again resumes where it stopped.
+    Options replace what the study says. With --out, the same command resumes where it stopped.
     """
     from wsnlife.cli.progress_bar import progress_bar
     from wsnlife.scoring.rows import with_short_names
@@ -65,24 +72,28 @@ def command(
         "settings": conditions | ({"format": format} if format else {}),
     }
     changes = {key: value for key, value in given.items() if value is not None}
+    place = TemporaryDirectory(prefix="wsnlife-") if out is None else nullcontext(str(out))
     try:
-        with progress_bar() as show:
+        with place as folder, progress_bar() as show:
             results = bench(
                 files,
-                out,
+                folder,
                 jobs=jobs,
                 scheduler=scheduler,
-                report=report,
+                report=report and out is not None,
                 on_progress=show,
                 **changes,
             )
     except KeyboardInterrupt:
-        terminal.note(f"Interrupted. Finished runs are kept in {out}; the same command resumes.")
+        kept = f"Finished runs are kept in {out}; the same command resumes."
+        terminal.note(f"Interrupted. {kept if out else 'Without --out, nothing is kept.'}")
         raise typer.Exit(terminal.INTERRUPTED) from None
     _show_summary(with_short_names(results))
-    terminal.note(
-        f"Wrote {out / 'results.csv'}" + (f" and {out / 'report.html'}" if report else "")
-    )
+    if out is None:
+        terminal.note("Nothing was kept: --out DIR keeps every run, and writes a report.")
+    else:
+        page = f" and {out / 'report.html'}" if report else ""
+        terminal.note(f"Wrote {out / 'results.csv'}{page}")
     if results.failures:
         raise typer.Exit(terminal.FAILED)
 

@@ -31,7 +31,13 @@ Method = Annotated[
 Methods = Annotated[
     str | None, typer.Option("--methods", metavar="A,B", help="Run only these methods.")
 ]
-Rounds = Annotated[bool, typer.Option("--rounds", help="Make every duration whole rounds.")]
+Rounds = Annotated[
+    bool,
+    typer.Option(
+        "--rounds/--continuous",
+        help="Whole rounds, or any durations: the default, but for a library network in rounds.",
+    ),
+]
 RoundLength = Annotated[
     Any,
     typer.Option(
@@ -64,6 +70,9 @@ Rules = Annotated[
         help="Your own constraints on every cover. Repeatable.",
         rich_help_panel="Conditions",
     ),
+]
+Clone = Annotated[
+    Path, typer.Option("--clone", metavar="DIR", help="The clone that holds the stored schedules.")
 ]
 Json = Annotated[
     bool, typer.Option("--json", help="Print JSON, and nothing else.", rich_help_panel="Output")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from wsnlife.cli.options import number_or_text, parse_numbers
+from wsnlife.cli.options import Rounds, number_or_text, parse_numbers
 from wsnlife.cli.remembering import recorded_result, remembered_instance
 from wsnlife.core.errors import InputError
 
@@ -49,7 +49,10 @@ _FILE = inspect.Parameter(
     "file",
     inspect.Parameter.KEYWORD_ONLY,
     annotation=Annotated[
-        Path, typer.Argument(metavar="FILE", help="The network, in any format.", readable=False)
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The network, in any format, or library:NAME.", readable=False
+        ),
     ],
 )
 _CONDITIONS = _options(
@@ -141,16 +144,27 @@ def _supplying(
         _refuse_overwriting(arguments)
         values = {added.name: arguments.pop(added.name, None) for added in (*before, *after)}
         arguments[name] = build(values, arguments)
+        if has_time_model and arguments["rounds"] is None:
+            arguments["rounds"] = _rounds_by_default(arguments)
         command(**arguments)
 
     # The replaced parameter's type may be imported for type checking alone.
     own = inspect.signature(command, eval_str=True, locals={"Instance": object}).parameters
     supplied = (name, "conditions")
     kept = [old.replace(kind=old.KEYWORD_ONLY) for old in own.values() if old.name not in supplied]
+    has_time_model = any(old.annotation == Rounds for old in kept)
+    kept = [old.replace(default=None) if old.annotation == Rounds else old for old in kept]
     parameters = [*before, *kept, *after]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return wrapper
+
+
+def _rounds_by_default(arguments: dict[str, Any]) -> bool:
+    from wsnlife.formats.library import is_meant_for_rounds
+
+    # A result brings its own time model.
+    return not arguments.get("result") and is_meant_for_rounds(arguments["instance"])
 
 
 def _refuse_overwriting(arguments: dict[str, Any]) -> None:

@@ -12,6 +12,7 @@ from wsnlife.core.parts import Position, Traffic
 from wsnlife.core.result import Result
 from wsnlife.formats.assembly import assembled
 from wsnlife.formats.document import Document
+from wsnlife.formats.library import LIBRARY_FORMAT, installed_file, is_in_library
 from wsnlife.formats.native.instance_json import instance_to_dict
 from wsnlife.formats.native.json_text import json_text
 from wsnlife.formats.native.result_json import result_from_dict
@@ -68,7 +69,7 @@ def read(
     Parameters
     ----------
     path
-        The file. Nothing in it is run, and no link in it is followed.
+        The file, or "library:NAME". Nothing in it is run, and no link in it is followed.
     format
         Settles a file that could be several formats, such as "graph" or "target-lists".
     encoding
@@ -161,7 +162,11 @@ def read(
             "barrier": barrier,
             "belt": belt,
         }
-        return assembled(Document.open(path, encoding), format, request, conditions)
+        if not is_in_library(path):
+            return assembled(Document.open(path, encoding), format, request, conditions)
+        instance = assembled(Document.open(installed_file(path)), format, request, conditions)
+        vars(instance)["source_format"] = LIBRARY_FORMAT
+        return instance
 
 
 def read_result(path: FilePath) -> Result:
@@ -202,6 +207,13 @@ def write(instance_or_result: Instance | Result, path: FilePath) -> None:
         If the file cannot be written, or the object is neither an instance nor a result.
     """
     write_atomically(path, file_text(instance_or_result))
+
+
+def make_folder(path: FilePath) -> None:
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot make this folder: {error.strerror}") from error
 
 
 def file_text(instance_or_result: Instance | Result) -> str:

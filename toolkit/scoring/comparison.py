@@ -11,9 +11,10 @@ from wsnlife.catalogue.table import METHODS, Method, find_method
 from wsnlife.core import units, validation
 from wsnlife.core.conditions import check_covers_are_defined, check_time_model
 from wsnlife.core.energy import residual_energy
-from wsnlife.core.errors import InputError
+from wsnlife.core.errors import InputError, VerificationError
 from wsnlife.core.instance import Instance, Rules
 from wsnlife.core.parameters import parse_parameters
+from wsnlife.formats.library import LibraryEntry, stored_values
 from wsnlife.scoring.attempt import attempt, cover_count, warm_up
 from wsnlife.scoring.isolation import Failure, Worker
 from wsnlife.scoring.rows import FAILURES
@@ -45,7 +46,8 @@ def compare(
     """Solve the instance with `colgen`, and score other methods against that optimum.
 
     They run in a separate process, so one that fails or hangs is a marked row. Ctrl-C keeps the
-    rows so far.
+    rows so far. A network of the library, under its own conditions and time model, is scored
+    against its stored values, and an exact method then runs only if it is named.
 
     Parameters
     ----------
@@ -75,6 +77,8 @@ def compare(
     ------
     InputError
         If a method, a parameter or an option is wrong. That is found before anything runs.
+    VerificationError
+        If a valid schedule outlasts the library's stored bound.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"compare takes an Instance, not {type(instance).__name__}: see read()")
@@ -92,6 +96,9 @@ def compare(
     asked = [*_listed(methods or ()), *_listed(extra)]
     chosen = choose_methods(instance, methods, extra)
     settings = _checked_parameters(chosen, parameters or {})
+    stored = stored_values(instance, shared["round_length"] if rounds else None)
+    if stored is not None:
+        chosen = [(choice, one) for choice, one in chosen if choice in asked or not one.exact]
     runs: list[ComparisonRow] = []
     interrupted = False
     worker = Worker()
@@ -107,7 +114,7 @@ def compare(
         interrupted = True
     finally:
         worker.close()
-    return score(instance, runs, bool(rounds), shared["round_length"], seed, interrupted)
+    return score(instance, runs, bool(rounds), shared["round_length"], seed, interrupted, stored)
 
 
 def choose_methods(
@@ -173,9 +180,12 @@ def score(
     round_length: float,
     seed: int,
     interrupted: bool,
+    stored: LibraryEntry | None = None,
 ) -> Comparison:
     """Fill in each run's figures, against the best schedule and the best bound of them all."""
-    known = yardstick((run.result for run in runs), round_length if rounds else None)
+    known = yardstick([stored, *(run.result for run in runs)], round_length if rounds else None)
+    if stored is not None and (objection := known.objection(stored.upper_bound)):
+        raise VerificationError(f"the library is wrong about {stored.name}: {objection}")
     return Comparison(
         instance=instance.name,
         time_model="rounds" if rounds else "continuous",
@@ -188,6 +198,7 @@ def score(
         total_energy=math.fsum(sensor.battery for sensor in instance.sensors),
         interrupted=interrupted,
         time_unit=instance.time_unit,
+        stored=stored,
         rows=tuple(_row(instance, run, known) for run in runs),
     )
 

@@ -1,7 +1,7 @@
 """The table that `compare` returns, and how the terminal and a notebook show it."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from html import escape
 from typing import Any
 
@@ -10,8 +10,10 @@ from wsnlife.core import units
 from wsnlife.core.frames import data_frame
 from wsnlife.core.result import Result, Status, TimeModel
 from wsnlife.core.version import VERSION
+from wsnlife.formats.library import LibraryEntry
 from wsnlife.scoring.rows import Mark
 from wsnlife.scoring.words import aligned
+from wsnlife.scoring.yardstick import reaches
 
 COMPARISON_FORMAT = "wsnlife-comparison"
 COMPARISON_VERSION = 1
@@ -71,6 +73,8 @@ class Comparison:
     interrupted: bool
     rows: tuple[ComparisonRow, ...]
     time_unit: str | None = None
+    stored: LibraryEntry | None = None
+    """The library's values, where they stood in for the exact solve."""
 
     def to_frame(self) -> Any:
         """Tabulate the rows.
@@ -111,6 +115,7 @@ class Comparison:
             "version": COMPARISON_VERSION,
             "package_version": VERSION,
             **{it.name: getattr(self, it.name) for it in fields(self)},
+            "stored": self.stored and asdict(self.stored),
             "rows": [row.to_dict() for row in self.rows],
         }
 
@@ -136,6 +141,11 @@ def _table(comparison: Comparison) -> tuple[list[tuple[str, ...]], list[str]]:
         for row in ranked
         if row.note
     ]
+    if stored := comparison.stored:
+        notes.append("Scored against the library's stored values.")
+        whole_round = comparison.round_length if stored.rounds else None
+        if not reaches(stored.lifetime, comparison.best_lifetime, whole_round):
+            notes.append(f"A method beats its {stored.lifetime:.7g}: see `wsnlife submit`.")
     if comparison.interrupted:
         notes.append("Interrupted: the other methods did not run.")
     return [(*_HEADINGS, ""), *rows], notes

@@ -19,6 +19,7 @@ from pydantic import (
 from wsnlife.catalogue.commands import started_from
 from wsnlife.core.errors import InputError
 from wsnlife.core.parameters import suggestion
+from wsnlife.formats.library import is_in_library
 
 STUDY_VERSION = 3
 MAX_RUNS = 5_000_000
@@ -76,7 +77,8 @@ class Study(_Table):
     seeds: Annotated[list[Annotated[int, Field(ge=0, lt=2**63)]], Field(min_length=1)] = [0]
     methods: Annotated[list[MethodChoice], Field(min_length=1)] | None = None
     rules: list[str] | None = None
-    rounds: bool = False
+    rounds: bool | None = None
+    """By default continuous time, but for the library's networks, which each have their own."""
     round_length: float | str = 1.0
     """With a unit, it is text until the study is planned."""
     time_unit: str | None = None
@@ -160,6 +162,8 @@ def _beside(targets: JsonValue, study_path: Path) -> JsonValue:
 
 
 def _matches(pattern: str, study_path: Path) -> list[str]:
+    if is_in_library(pattern):
+        return [pattern]
     folder = study_path.parent
     is_literal = (folder / pattern).is_file()
     found = [pattern] if is_literal else glob.glob(pattern, root_dir=folder, recursive=True)

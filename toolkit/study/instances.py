@@ -10,6 +10,7 @@ from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parameters import suggestion
 from wsnlife.formats.files import read
+from wsnlife.formats.library import PREFIX, is_in_library, library
 from wsnlife.formats.source import naming
 from wsnlife.generators import generate
 from wsnlife.scoring.words import one_line, settings_text
@@ -58,6 +59,14 @@ def _drawn(study: Study, point: Mapping[str, Any]) -> Iterator[Case]:
             raise InputError(f"{name}: {error}") from error
 
 
+def _with_sets_listed(files: Iterable[str]) -> Iterator[str]:
+    for file in files:
+        if is_in_library(file):
+            yield from (PREFIX + entry.name for entry in library(file))
+        else:
+            yield file
+
+
 def _read(study: Study, given: Sequence[Instance], point: Mapping[str, Any]) -> Iterator[Case]:
     options: dict[str, Any] = {**study.settings, **point}
     known = [*list(inspect.signature(read).parameters)[1:], *_CONDITIONS]
@@ -68,7 +77,7 @@ def _read(study: Study, given: Sequence[Instance], point: Mapping[str, Any]) -> 
             logging.getLogger("wsnlife").warning("%s applies to files, and not to instances.", name)
     conditions = {name: options[name] for name in _CONDITIONS if name in options}
     links = options.pop("links", None)  # The one condition that `read` does not take.
-    sources: list[str | Instance] = [*study.files, *given]
+    sources: list[str | Instance] = [*_with_sets_listed(study.files), *given]
     for source in sources:
         instance = read(source, **options) if isinstance(source, str) else source
         with naming(source if isinstance(source, str) else instance.name):

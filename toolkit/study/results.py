@@ -25,7 +25,7 @@ class StudyResults(ScoredRuns):
 
     folder: Path
     references: tuple[Row, ...]
-    """The exact solve of each instance."""
+    """The exact solve of each instance, or the library's values under the method "library"."""
     missing: int
     """How many runs are still to do."""
     versions: Mapping[str, tuple[str, ...]]
@@ -90,7 +90,7 @@ class StudyResults(ScoredRuns):
         Returns
         -------
         Result or None
-            None if the run failed.
+            None if the run failed, and for the library's values.
 
         Raises
         ------
@@ -128,7 +128,7 @@ def collect(folder: Path, store: Store, plan: Plan) -> StudyResults:
     stored = store.records()
     keys = {entry.run_key for entry in plan.entries}
     records = {key: stored[key] for key in keys if key in stored}
-    rows, references = score(plan, records)
+    rows, references = score(plan, records, store.runs_in_rounds())
     seen = sorted({pair for record in records.values() for pair in record.versions.items()})
     return StudyResults(
         name=plan.study.name,

@@ -6,12 +6,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
+from wsnlife.catalogue.table import METHODS
 from wsnlife.compiling import compile
 from wsnlife.core import limits, validation
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance, Rules
 from wsnlife.core.parameters import function_name
 from wsnlife.core.plugins import load_function
+from wsnlife.formats.files import make_folder
 from wsnlife.formats.output import check_writable, write_atomically
 from wsnlife.formats.source import FilePath
 from wsnlife.scoring.rows import FAILURES, with_short_names
@@ -47,7 +49,8 @@ def bench(
     Parameters
     ----------
     study
-        A TOML file, a mapping with the same keys, or instances and their files.
+        A TOML file, a mapping with the same keys, or instances and their files. A file may be
+        "library:NAME" or "library:SET".
     out
         The folder for the results, the tables, the figures and the report.
     jobs
@@ -86,6 +89,8 @@ def bench(
         work = plan_study(definition, instances, rules, store.add_instance)
         _remove_old_exports(folder)
         store.set_plan(work.plan)
+        for job, record in work.stored:
+            store.add_run(job, record, None)
         try:
             _run_missing(work, store, jobs, scheduler, on_progress or (lambda _done, _total: None))
         finally:
@@ -146,10 +151,7 @@ def _importable_name(function: Any) -> str:
 
 def _output_folder(out: FilePath) -> Path:
     folder = Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{out}: cannot make this folder: {error.strerror}") from error
+    make_folder(out)
     for name in _TABLE_FILES:
         check_writable(folder / name)
     return folder
@@ -174,7 +176,9 @@ def _run_missing(
     on_progress(done, len(work.jobs))
     if not missing:
         return
-    compile()  # Or each worker would do so for itself.
+    # Or each worker would do so for itself. A heuristic needs too few kernels to wait for all.
+    if any(job.method in METHODS and METHODS[job.method].exact for job in missing):
+        compile()
     orders = (
         Order(
             job=job,

@@ -1,6 +1,6 @@
 """Scores each run against the best that is known of its instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from itertools import groupby
 
 from wsnlife.scoring.rows import Row
@@ -9,13 +9,16 @@ from wsnlife.study.jobs import Record
 from wsnlife.study.store import Entry, Plan
 
 
-def score(plan: Plan, records: Mapping[str, Record]) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
+def score(
+    plan: Plan, records: Mapping[str, Record], in_rounds: Set[str]
+) -> tuple[tuple[Row, ...], tuple[Row, ...]]:
     """The rows of the finished runs, and those of the exact solves that they are scored against."""
     rows: list[Row] = []
     references: list[Row] = []
-    whole_round = float(plan.study.round_length) if plan.study.rounds else None
     for _, group in groupby(plan.entries, key=lambda entry: entry.instance):
         entries = [entry for entry in group if entry.run_key in records]
+        rounds = any(entry.run_key in in_rounds for entry in entries)
+        whole_round = float(plan.study.round_length) if rounds else None
         known = yardstick((records[entry.run_key] for entry in entries), whole_round)
         asked_for = {entry.run_key for entry in entries if not entry.is_reference}
         for entry in entries:

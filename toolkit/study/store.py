@@ -14,6 +14,8 @@ from wsnlife.study.jobs import Job, Record
 
 STORE_NAME = "results.sqlite"
 STORE_VERSION = 1
+STORED = "library"
+"""The method of a reference whose figures were looked up, and not solved."""
 _APPLICATION_ID = int.from_bytes(b"WSNL")
 
 # The default journal is kept because a write-ahead log does not work on network disks.
@@ -93,6 +95,9 @@ class Store:
         columns = ", ".join(field.name for field in fields(Record))
         rows = self._connection.execute(f"SELECT key, {columns} FROM runs")
         return {row["key"]: Record(**_decoded(row, Record)) for row in rows}
+
+    def runs_in_rounds(self) -> set[str]:
+        return {row["key"] for row in self._connection.execute("SELECT key FROM runs WHERE rounds")}
 
     def instance(self, key: str) -> bytes:
         return bytes(self._one("SELECT content FROM instances WHERE key = ?", key))

@@ -7,6 +7,7 @@ from wsnlife.scoring.rows import Row
 from wsnlife.scoring.summary import MethodSummary, by_method, grouped, mean, mean_lifetime, scored
 from wsnlife.scoring.words import heading, one_line, settings_text, value_text
 from wsnlife.study.results import StudyResults
+from wsnlife.study.store import STORED
 
 NOTHING = "–"
 
@@ -37,6 +38,13 @@ def gap_table(results: StudyResults) -> Table:
     instances = {row.instance: row.upper_bound for row in results.rows}
     unproven = {row.instance for row in scored(results.rows) if row.optimum is None}
     notes = []
+    if stored := [row for row in results.references if row.method == STORED]:
+        notes.append(
+            f"Scored against the library's stored values: {len(stored)} of "
+            f"{len(results.references)} instances."
+        )
+    if beaten := [row.instance for row in stored if row.is_optimal is False]:
+        notes.append(f"A run beats the library on {', '.join(beaten)}: see `wsnlife submit`.")
     if unproven:
         notes.append(
             f"The optimum is unproven on {len(unproven)} of {len(instances)} instances. "

@@ -31,7 +31,7 @@ def scored(*instances, rounds=False):
             label = "mine" if seed else "colgen"
             entries.append(Entry(label=label, seed=seed, is_reference=not seed, **entry))
     study = Study(rounds=rounds)
-    rows, references = score(Plan(study, tuple(entries)), records)
+    rows, references = score(Plan(study, tuple(entries)), records, set(records if rounds else ()))
     return StudyResults(
         name="study",
         folder=Path(),

@@ -1,0 +1,1 @@
+"""The upkeep of the library: its stored schedules, its page, and copies for other programs."""
