@@ -8,7 +8,6 @@ import typer
 
 import wsnlife
 from wsnlife.cli import options, terminal
-from wsnlife.core.errors import InputError
 from wsnlife.scoring.words import aligned
 
 
@@ -36,33 +35,26 @@ def command(
     """
     from wsnlife.curation.page import HEADER, cells
 
-    if verify and export:
-        raise InputError("give --verify or --export, not both")
-    if verify:
-        _verify(name, open, time_limit, clone, as_json)
-        return
     entries = wsnlife.library(name, open=open)
     if export:
         wsnlife.export_library(export, name, open=open)
         terminal.note(f"Wrote {terminal.counted(len(entries), 'network')} to {export}")
-    if as_json:
+    if verify:
+        _verify([entry.name for entry in entries], time_limit, clone, as_json)
+    elif as_json:
         terminal.show_json(list(map(asdict, entries)))
     elif not export:
         for line in aligned([HEADER, *map(cells, entries)]):
             terminal.show(line)
 
 
-def _verify(name: str | None, open: bool, time_limit: float, clone: Path, as_json: bool) -> None:
-    def tell(network: str, is_confirmed: bool) -> None:
-        verdict = "confirmed" if is_confirmed else "neither confirmed nor refuted"
-        say = terminal.note if as_json else terminal.show
-        say(f"{network}: the schedule is valid, and the bound is {verdict}")
-
-    confirmed = wsnlife.verify_library(
-        name, open=open, time_limit=time_limit, clone=clone, on_checked=tell
-    )
+def _verify(names: list[str], time_limit: float, clone: Path, as_json: bool) -> None:
+    say = terminal.note if as_json else terminal.show
+    confirmed: dict[str, bool] = {}
+    for name in names:
+        confirmed |= wsnlife.verify_library(name, time_limit=time_limit, clone=clone)
+        verdict = "confirmed" if confirmed[name] else "neither confirmed nor refuted"
+        say(f"{name}: the schedule is valid, and the bound is {verdict}")
+    say(f"Valid schedules: {len(names)}. Confirmed bounds: {sum(confirmed.values())}.")
     if as_json:
         terminal.show_json(confirmed)
-    else:
-        count = len(confirmed)
-        terminal.show(f"Valid schedules: {count}. Confirmed bounds: {sum(confirmed.values())}.")

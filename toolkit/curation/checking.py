@@ -1,6 +1,6 @@
 """`verify_library` and `submit`: no value enters the table, or stays there, unchecked."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from os import PathLike
@@ -20,25 +20,18 @@ _UNFINISHED = "the upper bound was neither confirmed nor refuted"
 
 
 def verify_library(
-    name: str | None = None,
-    *,
-    open: bool = False,
-    time_limit: float | None = 10.0,
-    clone: FilePath = ".",
-    on_checked: Callable[[str, bool], None] | None = None,
+    name: str | None = None, *, time_limit: float | None = 10.0, clone: FilePath = "."
 ) -> dict[str, bool]:
     """Verify the library's stored schedules, and derive its bounds again without the engine.
 
     Parameters
     ----------
-    name, open
-        Which networks, as for `library`.
+    name
+        A set or a network. By default, all.
     time_limit
         Seconds for each bound, or None for no limit.
     clone
         A clone of wsnlife, since the schedules are not installed.
-    on_checked
-        Called with each name and its answer.
 
     Returns
     -------
@@ -53,13 +46,11 @@ def verify_library(
         If the name is unknown, or a file is missing or damaged.
     """
     archive, confirmed = Archive(clone), {}
-    for entry in selected(archive.table, name, open):
+    for entry in selected(archive.table, name):
         try:
             confirmed[entry.name] = _is_confirmed(archive, entry, time_limit)
         except VerificationError as error:
             raise VerificationError(f"{entry.name}: {error}") from error
-        if on_checked:
-            on_checked(entry.name, confirmed[entry.name])
     return confirmed
 
 

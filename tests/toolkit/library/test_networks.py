@@ -32,6 +32,7 @@ def test_no_network_has_changed():
 def test_every_set_has_both_time_models():
     entries = wsnlife.library()
     assert len(entries) >= 150
+    assert f" {len(entries)} fixed" in (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
     assert {(entry.set, entry.rounds) for entry in entries} == {
         (name, rounds) for name in SETS for rounds in (False, True)
     }
