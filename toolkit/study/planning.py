@@ -102,8 +102,10 @@ def plan_study(
                     run_key=job.key,
                 )
             )
+    if not jobs:
+        raise InputError("no built-in heuristic applies to these networks: name the methods to run")
     files = {path: text for one in (exact, *variants) for path, text in one.code.files.items()}
-    time_models = {job.rounds for job in (*jobs.values(), *(job for job, _ in stored))}
+    time_models = {job.rounds for job in jobs.values()}
     if len(time_models) == 1:
         study = study.model_copy(update={"rounds": time_models.pop()})
     return Work(Plan(study, tuple(entries)), jobs, files, stored)

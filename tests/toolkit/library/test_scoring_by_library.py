@@ -128,3 +128,9 @@ def test_a_resumed_study_keeps_its_runs_and_takes_newer_values(tmp_path, pretend
     assert f"A run beats the library on {NAME}" in (tmp_path / "summary.md").read_text("utf-8")
     pretend()
     assert bench() == ((1, 1), ENTRY.lifetime)
+
+
+def test_a_study_with_nothing_to_run_says_so(run):
+    ran = run("bench", "library:tiny-barrier-9")
+    assert ran.status == 2
+    assert "no built-in heuristic applies" in ran.err
