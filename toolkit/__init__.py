@@ -50,6 +50,10 @@ if TYPE_CHECKING:
     from wsnlife.planning.advice import Advice as Advice
     from wsnlife.planning.advice import Enlargement as Enlargement
     from wsnlife.planning.advising import advise as advise
+    from wsnlife.planning.explaining import explain as explain
+    from wsnlife.planning.explanation import Explanation as Explanation
+    from wsnlife.planning.explanation import Loss as Loss
+    from wsnlife.planning.explanation import Point as Point
     from wsnlife.planning.replanning import replan as replan
     from wsnlife.scoring.comparison import compare as compare
     from wsnlife.scoring.rows import Row as Row
@@ -75,15 +79,18 @@ _HOMES = {
     "Comparison": "scoring.scoreboard",
     "ComparisonRow": "scoring.scoreboard",
     "Enlargement": "planning.advice",
+    "Explanation": "planning.explanation",
     "InputError": "core.errors",
     "Instance": "core.instance",
     "Iteration": "core.result",
     "Level": "core.parts",
     "LibraryEntry": "formats.library",
+    "Loss": "planning.explanation",
     "MethodInfo": "catalogue.listing",
     "MethodSummary": "scoring.summary",
     "MismatchError": "core.errors",
     "ParameterInfo": "catalogue.listing",
+    "Point": "planning.explanation",
     "Radio": "core.parts",
     "Result": "core.result",
     "Row": "scoring.rows",
@@ -102,6 +109,7 @@ _HOMES = {
     "build_model": "solving.building",
     "compare": "scoring.comparison",
     "compile": "compiling",
+    "explain": "planning.explaining",
     "export": "formats.native.exporting",
     "export_library": "curation.copies",
     "generate": "generators",

@@ -21,6 +21,7 @@ COMMANDS = {
     "replan": "Solve what is left after failures.",
     "advise": "Say which batteries to enlarge, and where to add sensors.",
     "compare": "Score every method against the optimum.",
+    "explain": "Show where a heuristic's schedule loses lifetime.",
     "bench": "Run a study over many instances and methods.",
     "library": "List, verify or export the benchmark networks.",
     "submit": "Enter a better schedule in the library's table.",

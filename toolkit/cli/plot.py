@@ -76,7 +76,7 @@ def _plot_network(
     solved = None if result is None else read_result(result)
     if solved is not None:
         verify_result(as_solved(instance, solved), solved)
-    _save(result_page(instance, solved, [kind] if kind else [], slot), output)
+    save(result_page(instance, solved, [kind] if kind else [], slot), output)
 
 
 def _plot_study(file: Path, output: Path, kind: Kind | None, by: str | None, **others: Any) -> None:
@@ -88,11 +88,11 @@ def _plot_study(file: Path, output: Path, kind: Kind | None, by: str | None, **o
         raise InputError(f"{file}: a study takes only --by, and --kind lifetimes, gaps or profile")
     results = with_short_names(read_bench(file))
     if kind is Kind.profile:
-        _save(profile_page(results), output)
+        save(profile_page(results), output)
         return
     has_curves = kind is Kind.lifetimes or by or results.definition["grid"]
     is_gaps = kind is Kind.gaps or not has_curves
-    _save(gaps_page(results) if is_gaps else lifetimes_page(results, by), output)
+    save(gaps_page(results) if is_gaps else lifetimes_page(results, by), output)
 
 
 @wraps(_plot_network)
@@ -109,7 +109,7 @@ def command(**arguments: Any) -> None:
     (_plot_study if arguments["file"].is_dir() else _plot_network)(**arguments)
 
 
-def _save(figure: "Figure", output: Path) -> None:
+def save(figure: "Figure", output: Path) -> None:
     from wsnlife.formats.output import write_atomically
     from wsnlife.plots.pages import image
 

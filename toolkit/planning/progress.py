@@ -8,11 +8,12 @@ from typing import Any
 
 from wsnlife.core import units, validation
 from wsnlife.core.energy import energy_drawn
-from wsnlife.core.errors import InputError
+from wsnlife.core.errors import InputError, VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.core.parts import TOLERANCE
 from wsnlife.core.result import Result
-from wsnlife.core.schedule import Slot
+from wsnlife.core.schedule import Schedule, Slot
+from wsnlife.core.verifier import verify_schedule
 from wsnlife.formats.native.moments import date_after, date_text, parse_date, seconds_per_unit
 
 _DATE = re.compile(r"\s*\d+[-/.]\d+[-/.]\d")
@@ -84,3 +85,14 @@ def usable_energy(
         is_covered = needed <= left + 2 * TOLERANCE * sensor.battery
         usable[sensor.id] = max(left, needed) if sensor.id in wakes_again and is_covered else left
     return usable
+
+
+def still_valid(left: Instance, future: list[Slot], round_length: float | None) -> Schedule | None:
+    """The rest of the old schedule without the failed sensors' slots, if the batteries allow it."""
+    alive = {sensor.id for sensor in left.sensors}
+    slots = [slot for slot in future if alive.issuperset(slot.active)]
+    try:
+        verify_schedule(left, slots, round_length)
+    except VerificationError:
+        return None
+    return tuple(slots) or None

@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from wsnlife.core import units, validation
-from wsnlife.core.errors import InputError, UnsupportedError, VerificationError
+from wsnlife.core.errors import InputError, UnsupportedError
 from wsnlife.core.instance import Instance, Rules
 from wsnlife.core.parameters import suggestion
 from wsnlife.core.parts import TOLERANCE, Sensor
@@ -22,11 +22,10 @@ from wsnlife.core.provenance import (
     with_rules_of,
 )
 from wsnlife.core.result import Iteration, Result
-from wsnlife.core.schedule import Schedule, Slot
-from wsnlife.core.verifier import verify_result, verify_schedule
+from wsnlife.core.verifier import verify_result
 from wsnlife.core.views import first_names
 from wsnlife.notices import warn
-from wsnlife.planning.progress import cut, moment_of, usable_energy
+from wsnlife.planning.progress import cut, moment_of, still_valid, usable_energy
 from wsnlife.shapes import reached_targets
 from wsnlife.solving.solve import solve
 
@@ -129,7 +128,7 @@ def replan(
         seed=seed,
         parameters=parameters,
         on_iteration=on_iteration,
-        start=_still_valid(left, future, result.whole_round),
+        start=still_valid(left, future, result.whole_round),
     )
     replanned = stamp(replanned, left, original=_as_deployed(instance, result, running))
     assert replanned.changes is not None
@@ -232,14 +231,3 @@ def _without_unreachable(left: Instance) -> Instance:
             "use --targets grid:SPACING"
         )
     return replace(left, targets=targets)
-
-
-def _still_valid(left: Instance, future: list[Slot], round_length: float | None) -> Schedule | None:
-    """The rest of the old schedule without the failed sensors' slots, if the batteries allow it."""
-    alive = {sensor.id for sensor in left.sensors}
-    slots = [slot for slot in future if alive.issuperset(slot.active)]
-    try:
-        verify_schedule(left, slots, round_length)
-    except VerificationError:
-        return None
-    return tuple(slots) or None

@@ -2,6 +2,7 @@
 
 from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import plot_deployment
+from wsnlife.plots.explanation import plot_explanation
 from wsnlife.plots.playing import Player, play_schedule
 from wsnlife.plots.profile import plot_profile
 from wsnlife.plots.schedule import plot_energy, plot_schedule
@@ -13,6 +14,7 @@ __all__ = [
     "plot_convergence",
     "plot_deployment",
     "plot_energy",
+    "plot_explanation",
     "plot_gaps",
     "plot_lifetimes",
     "plot_profile",

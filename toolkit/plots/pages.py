@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from wsnlife.core.errors import InputError
 from wsnlife.core.instance import Instance
 from wsnlife.core.result import Result
+from wsnlife.planning.explanation import Explanation
 from wsnlife.plots import style
 from wsnlife.plots.convergence import plot_convergence
 from wsnlife.plots.deployment import has_positions, plot_deployment
+from wsnlife.plots.explanation import plot_explanation
 from wsnlife.plots.profile import plot_profile
 from wsnlife.plots.schedule import plot_energy, plot_schedule
 from wsnlife.plots.studies import draw_lifetimes, plot_gaps, swept_setting
@@ -77,6 +79,12 @@ def gaps_page(results: ScoredRuns) -> Figure:
 def profile_page(results: ScoredRuns) -> Figure:
     figure, (ax,) = _panels(1, (7.8, 4.2))
     plot_profile(results, ax=ax)
+    return figure
+
+
+def explanation_page(explanation: Explanation) -> Figure:
+    figure, (ax,) = _panels(1, (7.8, 4.2))
+    plot_explanation(explanation, ax=ax)
     return figure
 
 

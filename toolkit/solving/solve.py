@@ -1,6 +1,5 @@
 """`solve`: the one way in to every method."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -88,9 +87,7 @@ def solve(
     if gap >= 1:
         raise InputError(f"the gap is a share of the bound, and must be below 1, not {gap:g}")
     seed = validation.whole(seed, "the seed", 0)
-    unlimited = time_limit is None or time_limit == math.inf
-    seconds = math.inf if unlimited else validation.non_negative(time_limit, "the time limit")
-    deadline = Deadline(seconds)
+    deadline = Deadline(validation.time_limit(time_limit))
     with deadline.catching_interrupts():
         chosen = find_method(method)
         instance = instance.with_conditions(rules=rules or None)

@@ -71,10 +71,7 @@ def verify(
         raise InputError(f"verify takes an Instance, not {type(instance).__name__}: see read()")
     given = result_or_schedule(result, "verify")
     deployed, instance = instance, as_solved(with_rules_of(instance, given, rules), given)
-    if round_length is not None:
-        round_length = checked_round_length(round_length, instance)
-    elif rounds:
-        round_length = given.round_length if isinstance(given, Result) else 1.0
+    round_length = required_round(instance, given, rounds, round_length)
     if not isinstance(given, Result):
         if bound:
             raise InputError("a bare schedule has no bound to check: that takes a whole result")
@@ -113,6 +110,17 @@ def _change_words(deployed: Instance, result: Result) -> Iterator[str]:
     for key in changes.new_conditions:
         now, was = (result.conditions or {}).get(key), changes.conditions.get(key)
         yield f"{setting_words(key, now)}, in place of {setting_words(key, was)}"
+
+
+def required_round(
+    instance: Instance, given: Result | Schedule, rounds: bool, round_length: float | str | None
+) -> float | None:
+    """The length of a round, if the arguments ask for whole ones."""
+    if round_length is not None:
+        return checked_round_length(round_length, instance)
+    if not rounds:
+        return None
+    return given.round_length if isinstance(given, Result) else 1.0
 
 
 def checked_round_length(given: float | str, instance: Instance) -> float:
