@@ -90,10 +90,15 @@ class Kernel:
         return result
 
 
-def _compile_those_in_use() -> None:
-    """Also those that Python has managed so far, or every later process would run them so."""
+def stop_interpreting() -> None:
+    """From now on, a kernel is compiled when it is first called."""
     global _spent
     _spent = max(_spent, PYTHON_SECONDS)
+
+
+def _compile_those_in_use() -> None:
+    """Also those that Python has managed so far, or every later process would run them so."""
+    stop_interpreting()
     for kernel, kinds in list(_interpreted):
         if not kernel.load(kinds):
             _LOG.info("Compiling %s, once and off the clock.", kernel.name)

@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from wsnlife.catalogue.table import find_method
 from wsnlife.core.energy import residual_energy
 from wsnlife.core.instance import Instance
+from wsnlife.core.jit.dispatch import stop_interpreting
 from wsnlife.core.result import Result
 from wsnlife.core.version import VERSION
 from wsnlife.scoring.attempt import attempt, cover_count, warm_up
@@ -24,6 +25,7 @@ def prepare(order: Order, own_folder: str | None) -> None:
     """Do what is no part of the run's time."""
     if own_folder is not None and own_folder not in sys.path:
         sys.path.insert(0, own_folder)
+    stop_interpreting()  # A study has many runs, and reports their times.
     _instance(order.instance)
     find_method(order.job.method)
     warm_up(order.job.method, order.job.rounds)
