@@ -1,5 +1,6 @@
 """How the best lifetime that is still possible falls as a schedule runs."""
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from wsnlife.core.views import figure
@@ -27,7 +28,7 @@ def plot_explanation(explanation: Explanation, *, ax: Axes | None = None) -> Axe
     times, lifetimes = [point.time for point in points], [point.lifetime for point in points]
     (curve,) = ax.plot(times, lifetimes, color=style.BLUE, marker="." if len(times) <= 100 else "")
     reached = ax.axhline(explanation.lifetime, color=style.GREY, linestyle="--", lw=1)
-    entries = [("still possible", curve), ("this schedule", reached)]
+    entries: list[tuple[str, Artist]] = [("still possible", curve), ("this schedule", reached)]
     if not all(point.proven for point in points):
         bounds = [point.upper_bound for point in points]
         band = ax.fill_between(times, lifetimes, bounds, color=style.PALE, alpha=0.6, lw=0)
