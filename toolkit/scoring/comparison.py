@@ -54,7 +54,8 @@ def compare(
     instance
         The network.
     methods
-        Names, `module:function` names or functions. By default, every built-in one that applies.
+        Names, functions, `module:function`, `run:COMMAND` or `stored:PATTERN`, as for `solve`.
+        By default, every built-in one that applies.
     extra
         Methods to run besides those.
     rounds, round_length, seed

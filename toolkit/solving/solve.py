@@ -45,6 +45,7 @@ def solve(
         The network and its conditions.
     method
         A name from `wsnlife methods`, or your own function, also as `module:function`.
+        `run:COMMAND` runs a program, and `stored:PATTERN` reads a schedule made earlier.
     rounds
         Whether every duration must be whole rounds.
     round_length
@@ -76,7 +77,7 @@ def solve(
     UnsupportedError
         If the method cannot honour a condition, or its model would be too large.
     SolverError
-        If an outside solver or your own function fails.
+        If an outside solver, or your own function or program, fails.
     VerificationError
         If your own function gives an invalid schedule.
     """
