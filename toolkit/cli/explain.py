@@ -23,12 +23,10 @@ def command(
     result: Annotated[
         Path, typer.Argument(metavar="RESULT", help="A result, a schedule list or a timetable.")
     ],
-    rounds: Annotated[
-        bool, typer.Option("--rounds", help="Hold it against schedules in whole rounds.")
-    ] = False,
+    rounds: options.Rounds = False,
     round_length: Annotated[
         Any,
-        typer.Option(metavar="X", parser=options.number_or_text, help="The same, of this length."),
+        typer.Option(metavar="X", parser=options.number_or_text, help="Whole rounds of length X."),
     ] = None,
     time_limit: options.TimeLimit = 3.5,
     seed: options.Seed = 0,

@@ -163,8 +163,9 @@ def _supplying(
 def _rounds_by_default(arguments: dict[str, Any]) -> bool:
     from wsnlife.formats.library import is_meant_for_rounds
 
-    # A result brings its own time model.
-    return not arguments.get("result") and is_meant_for_rounds(arguments["instance"])
+    # A result brings its own time model, and a bare schedule has none.
+    path = arguments.get("result") or arguments.get("path")
+    return is_meant_for_rounds(arguments["instance"]) and recorded_result(path) is None
 
 
 def _refuse_overwriting(arguments: dict[str, Any]) -> None:

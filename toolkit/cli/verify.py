@@ -25,7 +25,7 @@ def command(
     bound: Annotated[
         bool, typer.Option("--bound", help="Also derive the upper bound again, from the prices.")
     ] = False,
-    rounds: Annotated[bool, typer.Option("--rounds", help="Demand whole rounds.")] = False,
+    rounds: options.Rounds = False,
     round_length: Annotated[
         Any,
         typer.Option(

@@ -1,5 +1,6 @@
 """`compare` and `bench` use the stored values, and only where those apply."""
 
+import json
 from dataclasses import replace
 
 import pytest
@@ -134,3 +135,19 @@ def test_a_study_with_nothing_to_run_says_so(run):
     ran = run("bench", "library:tiny-barrier-9")
     assert ran.status == 2
     assert "no built-in heuristic applies" in ran.err
+
+
+def test_a_bare_schedule_is_held_to_the_network_s_own_time_model(run, tmp_path):
+    network, bare, result = f"library:{NAME}", tmp_path / "bare.json", tmp_path / "result.json"
+    solved = wsnlife.solve(NETWORK, method="hef", rounds=True)
+    slot = solved.to_dict()["schedule"][0]
+    bare.write_text(json.dumps([slot]))
+    explained = run("explain", network, str(bare), "--json").json
+    assert explained["points"][0]["lifetime"] == ENTRY.lifetime
+    for kind in ("csv", "lp"):
+        assert run("export", network, str(bare), "--as", kind).status == 0
+    bare.write_text(json.dumps([slot | {"duration": 0.5}]))
+    assert "not whole rounds" in run("verify", network, str(bare)).err
+    assert run("verify", network, str(bare), "--continuous").status == 0
+    wsnlife.write(wsnlife.solve(NETWORK), result)
+    assert run("verify", network, str(result)).status == 0
