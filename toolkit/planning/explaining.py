@@ -128,7 +128,7 @@ class _Curve:
                 time=time,
                 lifetime=lifetime,
                 upper_bound=max(bound, lifetime),
-                proven=bound - lifetime <= self._doubt,
+                proven=bool(bound - lifetime <= self._doubt),
             )
             for time, lifetime, bound in figures
         )
