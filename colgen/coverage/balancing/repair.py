@@ -15,13 +15,13 @@ _NOBODY = -1
 @kernel
 def repair_violations(
     problem: Problem, slots: Slots, steps: int, increments: Floats, partial: PartialCover
-) -> None:
-    """Take this many steps, or stop when no account is overdrawn."""
-    count = len(slots.sizes)
+) -> int:
+    """Take this many steps, or stop when no account is overdrawn. Returns the slots rebuilt."""
+    count, rebuilt = len(slots.sizes), 0
     for _ in range(steps):
         account = narrow(_overdrawn_account(slots.load, partial.random_state))
         if account == _NOBODY:
-            return
+            break
         first, last = slots.account_start[account], slots.account_start[account + 1]
         start, tries = below(partial.random_state, count), 0
         for offset in range(count):
@@ -33,9 +33,11 @@ def repair_violations(
                 tries += 1
                 if tries == _SLOTS_TRIED or slots.load[account] <= FULL:
                     break
+        rebuilt += tries
         if slots.load[account] > FULL:
             slots.penalty[account] += increments[account]
             update_costs(slots, account)
+    return rebuilt
 
 
 @inlined

@@ -16,7 +16,7 @@ from wsnlife.colgen.coverage.rounds.search import (
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.covers.builders.ruin_recreate import building_work
 from wsnlife.covers.builders.target_prices import fitted_target_prices
-from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.cover_list import Covers, FlatSchedule
 from wsnlife.covers.rounds import FULL
 
 
@@ -42,13 +42,19 @@ class Tuning:
 
 FILLING = Tuning(steepness=1.0, floor=0.3, effort=0.0, repricing=0.0, repairs=3, patience=2)
 """At the bound, its prices are right and all that is left is to make the rounds fit."""
-CLIMBING = Tuning(steepness=2.0, floor=0.1, effort=0.8, repricing=0.2, repairs=2, patience=3)
-"""Below it, cheaper covers make the room for more rounds."""
+CLIMBING = Tuning(
+    steepness=3.0, floor=0.05, effort=0.4, repricing=0.4, repairs=2, patience=6, increment=0.12
+)
+"""Below it, cheaper covers make the room for more rounds. Quick penalties would spoil them."""
 
 # Up to this work for a sweep, the bound is aimed at before all else, which ends most small solves.
 _QUICK_WORK = 30_000
-# The first aim of a climb, as a share of the way to the continuous schedule.
-_FIRST_STRIDE = 0.4
+# A climb aims at most these shares further: of the way to the continuous schedule, and of the
+# lifetime. With more rounds than can fit, the penalties grow everywhere and tell nothing.
+_SHARE_OF_SHORTFALL, _SHARE_OF_LIFETIME = 0.4, 0.005
+_MOST_MORE = MOST_FREE_ROUNDS // 4
+# A stalled climb begins again once the continuous schedule has grown by this share.
+_BETTER_START = 0.006
 
 
 class FillRounds(Stage):
@@ -114,7 +120,7 @@ class PenaltySearch(Stage):
         self._steps = (columns for number in count() for columns in self._climb(3 + number))
 
     def least_share(self) -> float:
-        return 0.4 if self._rounds.is_nearly_closed else 0.7
+        return 0.4 if self._rounds.is_nearly_closed else 1.5
 
     def next_work(self) -> float | None:
         rounds = self._rounds
@@ -125,27 +131,36 @@ class PenaltySearch(Stage):
 
     def _climb(self, failures_left: int) -> Iterator[Added]:
         """Penalties pile up with failures and drown the prices, so each climb starts afresh."""
-        rounds, guide = self._rounds, self._rounds.relaxed.guide
-        shortfall = max(min(rounds.bound, rounds.relaxed.lifetime) - rounds.lifetime, 0)
-        more = min(1 + int(_FIRST_STRIDE * shortfall), MOST_FREE_ROUNDS // 4)
+        rounds, continuous = self._rounds, self._rounds.relaxed.lifetime
+        shortfall = max(min(rounds.bound, continuous) - rounds.lifetime, 0)
+        stride = min(_SHARE_OF_SHORTFALL * shortfall, _SHARE_OF_LIFETIME * rounds.lifetime)
+        more = min(1 + int(stride), _MOST_MORE)
         residual, covers = rounds.freed(MOST_FREE_ROUNDS - more)
         fixed = int(residual.counts.sum())
+        if not fixed and shortfall > 1:  # The master's covers are thriftier than the incumbent's.
+            covers = _evenly_spaced(rounds.relaxed.incumbent, rounds.lifetime + more)
         balancer = Balancer(residual.search, np.ones(1), CLIMBING.floor)
-        balancer.slots.penalty[:] = balancer.slots.price / 2
+        balancer.slots.penalty[:] = balancer.slots.price
         while failures_left > 0 and len(residual.origin):
-            goal = min(rounds.lifetime + more, rounds.bound)
+            goal, sweeps = min(rounds.lifetime + more, rounds.bound), 0
             balancer = balancer.resized(
                 np.ones(goal - fixed), _cheapest(covers, balancer, goal - fixed)
             )
-            if rounds.relaxed.guide is not guide and not fixed:
-                balancer.lean_toward(guide := rounds.relaxed.guide)
-            yield from _search(rounds, residual, balancer, CLIMBING, self.name)
-            if rounds.lifetime > goal:  # Another stage has gone further.
-                return
+            for added in _search(rounds, residual, balancer, CLIMBING, self.name):
+                sweeps += 1
+                yield added
             covers, lacking = balancer.covers, goal - rounds.lifetime
+            has_better_start = rounds.relaxed.lifetime > continuous * (1 + _BETTER_START)
+            if lacking < 0 or (lacking > 0 and has_better_start):  # Another stage has gained.
+                return
             if lacking == 1:
                 failures_left -= 1
-            more = max(1, lacking * 2 // 3) if lacking else more + 1
+            if lacking > 0:
+                more = max(1, lacking * 2 // 3)
+            elif sweeps == 1:
+                more = min(more + 1 + more // 2, _MOST_MORE)
+            elif sweeps > 2:
+                more = max(1, more // 2)
         yield {}
 
 
@@ -161,7 +176,7 @@ def _search(
     while sweeps_left > 0 and count + residual.counts.sum() > rounds.lifetime:
         if not balancer.sweep(tuning.steepness, tuning.effort):
             break
-        increments = tuning.increment * price + 0.002 * price.max()
+        increments = tuning.increment * (price + 0.01 * price.max())
         steps = 20 * tuning.patience * int(np.count_nonzero(load > FULL))
         balancer.repair(min(steps, tuning.repairs * count), increments)
         violation = np.maximum(load - FULL, 0.0)
@@ -176,6 +191,12 @@ def _search(
     cost = (price + penalty)[slots.account] * slots.step
     guess = np.ones(len(rounds.problem.demand))
     rounds.offer_target_costs(fitted_target_prices(residual.search.problem, cost, guess))
+
+
+def _evenly_spaced(schedule: FlatSchedule, count: int) -> Covers:
+    """The covers that run at so many evenly spaced times."""
+    ends = np.cumsum(schedule.durations)
+    return schedule.covers.take(np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count))
 
 
 def _cheapest(covers: Covers, balancer: Balancer, count: int) -> Covers:

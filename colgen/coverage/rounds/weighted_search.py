@@ -44,7 +44,7 @@ class WeightedSearch(Stage):
         rounds = self._rounds
         if rounds.lifetime <= _FEW_ROUNDS or rounds.limits:
             return 2.0
-        return 0.07 if rounds.is_nearly_closed else 0.7
+        return 0.07 if rounds.is_nearly_closed else 0.25
 
     def next_work(self) -> float | None:
         if self._rounds.limits and self._rounds.lifetime >= self._capacity:
