@@ -122,16 +122,18 @@ class Strategy:
             flows = Flows(best, search.model)  # Where it applies, it does far better.
             return [flows, *(_While(lambda: flows.is_over, stage) for stage in pricing)]
         stages: list[Stage] = []
-        if self.balance and not is_part:
+        proving = [RelayBound(search), DirectedBound(search), ExactPricing(search)]
+        if not self.balance:
+            return [OraclePricing(search, polishes=False), *proving]
+        if not is_part:
             stages.append(ExtendBottleneck(search, self._solve_part))
-        if self.balance:
-            stages.append(Balance(search))
-        if self.balance and search.coverage.is_dense and not search.conditions:
+        balance = Balance(search)
+        if search.coverage.is_dense and not search.conditions:
             # The swap search finds far better covers than the oracles there.
-            stages += [OraclePricing(search, polishes=True, share=0.1), SwapSearch(search)]
-        else:
-            stages.append(OraclePricing(search, polishes=self.balance))
-        return [*stages, RelayBound(search), DirectedBound(search), ExactPricing(search)]
+            oracles = OraclePricing(search, polishes=True, share=0.1)
+            return [*stages, balance, oracles, SwapSearch(search), *proving]
+        oracles = OraclePricing(search, polishes=True)
+        return [*stages, balance, _While(lambda: not balance.is_coarse, oracles, 1.0), *proving]
 
     def _in_rounds(
         self, rounds: RoundSearch, opening: list[Stage], continuous: list[Stage]
@@ -186,14 +188,14 @@ def _while_relaxation_may_help(rounds: RoundSearch, stage: Stage) -> Stage:
 
 
 class _While(Stage):
-    """A stage of a relaxation, at half its share, for as long as that could lower the bound."""
+    """A stage for as long as it may help. One of a relaxation gets only half of its share."""
 
-    def __init__(self, may_help: Callable[[], bool], stage: Stage) -> None:
+    def __init__(self, may_help: Callable[[], bool], stage: Stage, part: float = 0.5) -> None:
         self.name, self.supports = stage.name, stage.supports
-        self._may_help, self._stage = may_help, stage
+        self._may_help, self._stage, self._part = may_help, stage, part
 
     def least_share(self) -> float:
-        return self._stage.least_share() / 2
+        return self._stage.least_share() * self._part
 
     def next_work(self) -> float | None:
         return self._stage.next_work() if self._may_help() else None

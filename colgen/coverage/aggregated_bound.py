@@ -41,7 +41,7 @@ class AggregatedBound(Stage):
         self._must_finish = not is_small and len(problem.demand) < _FEW_TARGETS
 
     def least_share(self) -> float:
-        return 0.3
+        return 0.3 if self._is_falling else 0.1
 
     def next_work(self) -> float | None:
         if not self._is_growing:

@@ -5,7 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wsnlife.colgen.coverage.balancing.balancer import Balancer, fitting_slot_count
+from wsnlife.colgen.coverage.balancing.balancer import (
+    MOST_SLOTS,
+    Balancer,
+    coarse_slot_count,
+    fitting_slot_count,
+)
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.covers.builders.ruin_recreate import building_work
@@ -35,6 +40,17 @@ _FEW_SENSORS = 250
 """Their master is quick to solve, so it hears of the first sweeps two at a time."""
 _ANNEALING_SWEEPS = Sweeps(4, steepness=0.8, effort=0.5, repricing=0.6, temperature=0.03)
 """Flat and thorough, since far from the bound only cheaper covers gain time."""
+_COARSE_SWEEPS = Sweeps(16, steepness=1.2, effort=0.25, repricing=0.9, temperature=0.03)
+"""Few slots settle their covers and the prices far sooner than many, and their halves inherit both.
+
+So a large network starts with few, and sweeps them often and lightly before each split.
+"""
+_COARSE_FLOOR = 0.1
+_VISITS_PER_ROW = 1.5
+"""Very few slots are swept more often, to make so many covers for each of the master's rows."""
+_COVERS_PER_ROW = 3
+_WORK_PER_MASTER = 5.0
+"""The master gets so many of the latest covers, once the sweeps have had this times its work."""
 _FAR_GAP = 0.01
 """Past this gap the bound may be out of reach, so the slots anneal at prices of their own.
 
@@ -68,14 +84,20 @@ class Balance(Stage):
         self._search = search
         self._steps = self._run()
         self._has_stepped = False
+        self.is_coarse = False
+        """Whether its slots are still few. The master then lags far behind them."""
+        self._latest = Covers.of()
+        """Those covers of the coarse sweeps that the master has yet to hear of."""
         self._effort, self._last_work, self._master_seconds = 1.0, 0.0, 0.0
 
     def least_share(self) -> float:
-        return 0.5
+        return 1.0 if self.is_coarse else 0.5
 
     def next_work(self) -> float | None:
         building = building_work(self._search.problem)
         if not self._has_stepped and self._quick_slots() * building <= _QUICK_WORK:
+            return URGENT
+        if len(self._latest) and self._is_late():
             return URGENT
         if not self._last_work and self._search.coverage.is_dense:
             # The swap search does better there, so these sweeps wait for all that they will cost.
@@ -95,6 +117,8 @@ class Balance(Stage):
             balancer = Balancer.filling_bound(search, self._quick_slots(), _QUICK_FLOOR)
             yield self._offer(balancer, self._sweep(balancer, _QUICK_SWEEPS))
         balancer = yield from self._start()
+        if self.is_coarse:
+            balancer = yield from self._refine(balancer)
         follows_master = False
         while True:
             work, gap, count = search.budget.work, search.gap, len(balancer.durations)
@@ -103,8 +127,7 @@ class Balance(Stage):
             covers = self._follow_master(balancer) if follows_master else self._anneal(balancer)
             columns, gain = self._offer(balancer, covers), 1 - search.gap / (gap or 1.0)
             if not follows_master and gain < _COARSE_GAIN and count < _FINE_SLOTS:
-                halves, self._effort = np.repeat(balancer.durations / 2, 2), 1.0
-                balancer = balancer.resized(halves, balancer.covers + balancer.covers)
+                balancer, self._effort = balancer.split(), 1.0
             follows_master = not follows_master and gain < _SLOW_GAIN
             self._last_work = search.budget.work - work
             yield columns
@@ -112,7 +135,11 @@ class Balance(Stage):
     def _start(self) -> Generator[Added, None, Balancer]:
         search, first = self._search, _FIRST_SWEEPS
         floor = _FLOORS[bool(np.count_nonzero(search.guide) <= len(search.guide) / 4)]
-        balancer = Balancer.filling_bound(search, fitting_slot_count(search), floor)
+        self.is_coarse = len(search.prices) > _FEW_SENSORS and not search.coverage.is_dense
+        if self.is_coarse:
+            balancer = Balancer.filling_bound(search, coarse_slot_count(search), _COARSE_FLOOR)
+        else:
+            balancer = Balancer.filling_bound(search, fitting_slot_count(search), floor)
         covers = self._sweep(balancer, replace(first, count=1, effort=0.0))
         for done in range(2, first.count + 1):
             latest = self._sweep(balancer, replace(first, count=int(not search.deadline.expired)))
@@ -123,6 +150,53 @@ class Balance(Stage):
                 balancer.aim_at(search.bound)
             covers = latest
         return balancer
+
+    def _refine(self, balancer: Balancer) -> Generator[Added, None, Balancer]:
+        """A sweep a step. The slots are split now and then, until they are many."""
+        search, offered_at = self._search, self._search.budget.work
+        while search.gap >= _FAR_GAP and not self._is_late():
+            rows = min(int(np.sum(balancer.slots.load > _LIKELY_TO_EMPTY)), MOST_SLOTS)
+            count = len(balancer.durations)
+            if count > rows:
+                break
+            for _ in range(max(_COARSE_SWEEPS.count, int(_VISITS_PER_ROW * rows / count))):
+                if not self._is_late():
+                    self._sweep_coarsely(balancer, keep=_COVERS_PER_ROW * rows)
+                    yield {}
+            balancer = balancer.split()
+            master_work = search.master.work_with(self._latest, rows)
+            if search.budget.work - offered_at > _WORK_PER_MASTER * master_work:
+                yield self._offer_latest(balancer)
+                offered_at = search.budget.work
+        while 1.5 * len(balancer.durations) < fitting_slot_count(search):
+            balancer = balancer.split()
+        self.is_coarse = False
+        yield self._offer_latest(balancer)
+        return balancer
+
+    def _sweep_coarsely(self, balancer: Balancer, keep: int) -> None:
+        search, work = self._search, self._search.budget.work
+        balancer.aim_at(min(balancer.priced_lifetime, search.bound))
+        latest = self._sweep(balancer, replace(_COARSE_SWEEPS, count=1)) + self._latest
+        self._latest = latest.take(np.arange(min(keep, len(latest))))
+        search.offer_guide(balancer.slots.price)
+        self._last_work = search.budget.work - work
+
+    def _offer_latest(self, balancer: Balancer) -> Added:
+        covers, self._latest = self._latest, Covers.of()
+        if len(covers) == 0:
+            return {}
+        self._search.master.purge(keep=0)
+        return self._offer(balancer, covers)
+
+    def _is_late(self) -> bool:
+        """Whether the time limit leaves only what the master needs for the latest covers."""
+        search, deadline = self._search, self._search.deadline
+        if len(self._latest) == 0:
+            return deadline.expired
+        work = self._last_work + search.master.work_with(self._latest, search.master.row_count)
+        finishing = max(search.model.finishing_seconds(self._latest) / 2 - deadline.reserve, 0.0)
+        return deadline.remaining < work * deadline.elapsed / search.budget.work + finishing
 
     def _anneal(self, balancer: Balancer) -> Covers:
         """The method of multipliers by itself: it trusts neither the bound nor the master."""

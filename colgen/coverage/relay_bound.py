@@ -11,6 +11,8 @@ from wsnlife.models.sparse.aggregated import Relaxed, solve_aggregated, with_spa
 
 _MOST_PAIRS = 300_000
 """Coverage pairs and links, with the separators. A larger LP is too slow to solve often."""
+_FEW_PAIRS = 14_000
+"""Past this size, it gives way once the directed bound is ahead."""
 _CENTRAL_PAIRS = 5_000
 """From this size, an interior solution is quicker and leads to deeper cuts."""
 _NOISE = 0.3
@@ -34,11 +36,17 @@ class RelayBound(Stage):
         self._untried: list[int] = []
 
     def least_share(self) -> float:
+        # In a small network, the separators serve the integer programs too.
+        if self._search.cuts is not None and self._size() > _FEW_PAIRS:
+            return 0.03
         return 0.3 if self._separation is None else 0.1
 
     def next_work(self) -> float | None:
-        size = len(self._search.coverage.tightened.targets) + len(self._search.problem.links)
+        size = self._size()
         return 5.0 * size if self._applies and size <= _MOST_PAIRS else None
+
+    def _size(self) -> int:
+        return len(self._search.coverage.tightened.targets) + len(self._search.problem.links)
 
     def step(self) -> Added:
         """Solve the LP unless its last solution still stands, and look for cuts to it."""

@@ -63,6 +63,17 @@ def solve_packing(
     return Solution(primal[:columns], dual[columns:], work)
 
 
+def iteration_work(sizes: Indices, order: int) -> float:
+    """For normal equations of this order, summed from sparse vectors of these sizes."""
+    summing = _summing_work(sizes)
+    threads = 1 if summing / 2 < WORTH_A_THREAD else 2
+    return summing / threads + 1.2e-5 * order**3 + 0.008 * order**2 + 300
+
+
+def _summing_work(sizes: Indices) -> float:
+    return 5e-4 * float((sizes**2.0).sum())
+
+
 def _moved(values: Floats, step: Floats) -> Floats:
     return np.asarray(values + step * _STEP_TO_BOUNDARY / max((-step / values).max(), 1.0))
 
@@ -82,17 +93,17 @@ class _Newton:
         else:
             vectors, weights, diagonal = by_row, 1 / ratio[columns:], 1 / ratio[:columns]
         normal = np.diag(diagonal)
-        summing = 5e-4 * float((np.diff(vectors.indptr) ** 2.0).sum())
+        sizes = np.diff(vectors.indptr)
         add = partial(_add_outer_products, vectors.indptr, vectors.indices, vectors.data, weights)
-        if summing / 2 < WORTH_A_THREAD:
+        if _summing_work(sizes) / 2 < WORTH_A_THREAD:
             add(0, len(normal), normal)
         else:  # The upper rows of the triangle are the longer.
-            middle, summing = int(0.3 * len(normal)), summing / 2
+            middle = int(0.3 * len(normal))
             both(lambda: add(0, middle, normal), lambda: add(middle, len(normal), normal))
         normal.flat[:: len(normal) + 1] *= 1 + 1e-13
         factor, failure = lapack.dpotrf(normal.T, lower=True, overwrite_a=True, clean=False)
         self.factor = None if failure else factor
-        self.work = summing + 1.2e-5 * len(normal) ** 3 + 0.008 * len(normal) ** 2 + 300
+        self.work = iteration_work(sizes, len(normal))
 
     def steps(self, wanted: Floats) -> tuple[Floats, Floats]:
         """The primal and the dual step that change `primal × dual` by this, to first order."""

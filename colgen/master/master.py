@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from wsnlife.colgen.master.blas import one_blas_thread
-from wsnlife.colgen.master.interior_point import Solution, solve_packing
+from wsnlife.colgen.master.interior_point import Solution, iteration_work, solve_packing
 from wsnlife.core.arrays import Flags, Floats, indices, row_of_entries, row_starts
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.cover_list import IMPROVING, Columns, Covers
@@ -15,6 +15,7 @@ from wsnlife.models.sparse.warm_lp import EXACT, TOLERANCE, WarmLP
 _MANY_ROWS = 200
 # Sensors this near their limit get a row along with those past it, which saves most re-solves.
 _NEARLY_EMPTY = 0.8
+_USUAL_ITERATIONS = 15
 
 
 class Master:
@@ -98,6 +99,11 @@ class Master:
         columns = row_of_entries(self.covers.starts)[entries]
         values = self._columns.draws[entries] * self._longest[columns]
         self._simplex.add_rows(np.ones(len(added)), (starts, columns, values))
+
+    def work_with(self, covers: Covers, rows: int) -> float:
+        """About the work of a solve by interior point once these covers are added."""
+        sizes = np.concatenate((covers.sizes, self.covers.sizes[self.durations > 0]))
+        return _USUAL_ITERATIONS * iteration_work(sizes, rows)
 
     def solve(self, deadline: Deadline, tolerance: float) -> float:
         """Update the durations, loads and prices if the deadline allows. Returns the work."""

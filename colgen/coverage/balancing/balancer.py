@@ -18,7 +18,7 @@ from wsnlife.covers.builders.target_prices import fitted_target_prices, weights_
 from wsnlife.covers.cover_list import Covers, blank_rows
 from wsnlife.covers.rounds import FULL
 
-_MOST_SLOTS = 1500
+MOST_SLOTS = 1500
 _MOST_REPAIR_CALLS = 40
 # Two batches at once are blind to each other, which matters unless each is a small part.
 _FEWEST_BATCHES_AT_ONCE = 8
@@ -139,17 +139,17 @@ class Balancer:
 
     def repair(self, steps: int, increments: Floats) -> None:
         """After a sweep, work on the overdrawn sensors alone."""
-        search, work = self._search, 2.5 * self._visit_work(effort=0.0)
+        search, work = self._search, self._visit_work(effort=0.0) / 2
         slots = self.slots._replace(guidance=self.slots.guidance._replace(effort=0.0))
-        batch = 1 + int(WORK_PER_CALL / work)
+        batch = 1 + int(WORK_PER_CALL / (4 * work))
         steps = min(steps, _MOST_REPAIR_CALLS * batch)
         for done in range(0, steps, batch):
             if search.deadline.expired or slots.load.max() <= FULL:
                 return
-            repair_violations(
+            rebuilt = repair_violations(
                 search.problem, slots, min(batch, steps - done), increments, search.coverage.partial
             )
-            search.charge(work * min(batch, steps - done))
+            search.charge(work * rebuilt)
 
     def _visit_work(self, effort: float) -> float:
         problem, size = self._search.problem, self.slots.sizes.mean()
@@ -165,6 +165,16 @@ class Balancer:
         balancer._floor, balancer.target_prices = self._floor, self.target_prices
         balancer.slots.price[:], balancer.slots.penalty[:] = self.slots.price, self.slots.penalty
         return balancer
+
+    def split(self) -> "Balancer":
+        """Twice as many slots, with each cover in two of them."""
+        return self.resized(np.repeat(self.durations / 2, 2), self.covers + self.covers)
+
+    @property
+    def priced_lifetime(self) -> float:
+        """How long covers as cheap as these would last: the batteries' worth over their cost."""
+        price, load = self.slots.price, self.slots.load
+        return float(self.durations.sum() * price.sum() / max(price @ load, 1e-300))
 
     def aim_at(self, lifetime: float) -> None:
         """Stretch or shrink the slots so that they fill this lifetime."""
@@ -192,8 +202,18 @@ class Balancer:
 
 def fitting_slot_count(search: CoverageSearch) -> int:
     """Enough slots that one draws about a fifth of a battery, and one for each scarce sensor."""
+    wanted = max(5 * _batteries_lasted(search), int(np.count_nonzero(search.prices)), 20)
+    return int(min(wanted, MOST_SLOTS))
+
+
+def coarse_slot_count(search: CoverageSearch) -> int:
+    """Half as many, whatever the scarce sensors."""
+    return int(min(max(2.5 * _batteries_lasted(search), 16), MOST_SLOTS))
+
+
+def _batteries_lasted(search: CoverageSearch) -> float:
+    """How many typical batteries a sensor at its top level would need to reach the bound."""
     problem = search.problem
     owners = np.flatnonzero(np.diff(problem.option_start))
     top_power = np.median(np.maximum.reduceat(problem.power, problem.option_start[owners]))
-    wanted = max(5 * search.bound * top_power, np.count_nonzero(search.prices), 20)
-    return int(min(wanted, _MOST_SLOTS))
+    return float(search.bound * top_power)
