@@ -6,7 +6,7 @@ from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.covers.min_target import watch_times
-from wsnlife.covers.problem import RESTRICTIONS, Problem
+from wsnlife.covers.problem import RESTRICTIONS, Problem, watchers_of
 from wsnlife.covers.reduction import part_for_targets
 from wsnlife.models.sparse.aggregated import solve_aggregated, with_spare_energy
 
@@ -34,6 +34,7 @@ class AggregatedBound(Stage):
         # Under partial coverage no target binds by itself, so none can be left out.
         count = None if "partial" in search.conditions else _FIRST_TARGETS
         self._targets = indices(np.sort(scarcest_first[:count]))
+        self._weakest = indices(scarcest_first[:1])
         self._is_growing = self._is_falling = True
         self._times: Floats | None = None
         """By option, in the last solution."""
@@ -41,7 +42,8 @@ class AggregatedBound(Stage):
         self._must_finish = not is_small and len(problem.demand) < _FEW_TARGETS
 
     def least_share(self) -> float:
-        return 0.3 if self._is_falling else 0.1
+        is_slow = len(self._search.problem.targets) > 3 * _SMALL_PAIRS
+        return 0.1 if is_slow and not self._is_falling else 0.3
 
     def next_work(self) -> float | None:
         if not self._is_growing:
@@ -57,11 +59,24 @@ class AggregatedBound(Stage):
         search, before = self._search, self._search.bound
         if self._times is not None:
             self._add_scarce_targets(self._times)
+        elif not search.conditions:
+            self._is_growing = not self._weakest_decides()
         if self._is_growing:
             self._solve()
         search.charge(500)
         self._is_falling = search.bound < before * (1 - 1e-9)
         return {}
+
+    def _weakest_decides(self) -> bool:
+        """Whether the min-target bound's solution serves all other targets, so that no LP helps."""
+        search, problem = self._search, self._search.problem
+        options = watchers_of(problem, int(self._weakest[0]))
+        options = options[np.argsort(problem.power[options], kind="stable")]
+        cheapest = options[np.unique(problem.sensor[options], return_index=True)[1]]
+        times, target_prices = np.zeros(len(problem.power)), np.zeros(len(problem.demand))
+        times[cheapest], target_prices[self._weakest] = 1 / problem.power[cheapest], 1.0
+        search.offer_bound(search.prices, target_prices)
+        return len(_scarce_targets(problem, times, search.bound, self._weakest)) == 0
 
     def _add_scarce_targets(self, times: Floats) -> None:
         """Those that the last solution left short. With none, it solves the whole LP."""
