@@ -85,7 +85,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         durations=durations * unit,
         upper_bound=bound,
         prices=np.divide(search.prices, battery, out=np.zeros(len(battery)), where=battery > 0),
-        cuts=_cuts_of(search, reduction),
+        cuts=_cuts_of(best, reduction),
         cut_short=cut_short,
         cause=cause,
         explanation=None if cut_short else _why_open(best, strategy),
@@ -94,8 +94,9 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     )
 
 
-def _cuts_of(search: Search, reduction: Reduction) -> Cuts | None:
-    if not isinstance(search, CoverageSearch) or search.cuts is None:
+def _cuts_of(best: Search | RoundSearch, reduction: Reduction) -> Cuts | None:
+    search = best.unordered if isinstance(best, OrderedSearch) else best
+    if not isinstance(search, CoverageSearch | CoverageRounds) or search.cuts is None:
         return None
     cuts, targets = search.cuts, reduction.targets
     return cuts._replace(targets=targets[cuts.targets], anchor=int(targets[cuts.anchor]))

@@ -122,7 +122,9 @@ class Strategy:
             flows = Flows(best, search.model)  # Where it applies, it does far better.
             return [flows, *(_While(lambda: flows.is_over, stage) for stage in pricing)]
         stages: list[Stage] = []
-        proving = [RelayBound(search), DirectedBound(search), ExactPricing(search)]
+        proving = [RelayBound(search), ExactPricing(search)]
+        if search is best:
+            proving.insert(1, DirectedBound(search, None))
         if not self.balance:
             return [OraclePricing(search, polishes=False), *proving]
         if not is_part:
@@ -148,6 +150,7 @@ class Strategy:
             WeightedSearch(rounds),
             PenaltySearch(rounds),
             IntegerBound(rounds),
+            DirectedBound(rounds.relaxed, rounds),
             Dive(rounds),
             IntegerPacking(rounds),
         ]

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from wsnlife.colgen.coverage.rounds.search import CoverageRounds
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import Added, Stage
+from wsnlife.colgen.round_search import rounded_down
 from wsnlife.core.arrays import indices
 from wsnlife.models.sparse.directed.program import DirectedLP
 
@@ -30,8 +32,8 @@ class DirectedBound(Stage):
     name = "directed bound"
     supports = frozenset({"demand", "radio"})
 
-    def __init__(self, search: CoverageSearch) -> None:
-        self._search, problem = search, search.problem
+    def __init__(self, search: CoverageSearch, rounds: CoverageRounds | None) -> None:
+        self._search, self._rounds, problem = search, rounds, search.problem
         is_sparse = len(problem.links) <= _MOST_LINKS * len(problem.battery)
         is_small = len(problem.links) + len(problem.targets) <= _MOST_SIZE
         self._applies = problem.has_radio and is_sparse and is_small
@@ -47,7 +49,9 @@ class DirectedBound(Stage):
 
     def step(self) -> Added:
         search, count = self._search, len(self._search.problem.demand)
-        program = self._program = self._program or DirectedLP(search.problem, search.bound)
+        if self._program is None:
+            self._program = DirectedLP(search.problem, search.bound, self._rounds is not None)
+        program = self._program
         targets = np.resize(search.random.permutation(count), min(_TARGETS_PER_STEP, 2 * count))
         hops = search.random.integers(1, self._hops, len(targets), endpoint=True)
         before = program.work
@@ -56,10 +60,12 @@ class DirectedBound(Stage):
             self._hops = min(self._hops + 1, _MOST_HOPS)
         self._stalls += 1
         if proof := program.proof():
-            search.offer_cuts(*proof)
-            bound = float(proof[0].sum())
-            if self._lowest - bound > _FAIR_GAIN * (bound - search.lifetime):
-                self._lowest, self._stalls = bound, 0
+            search.offer_cuts(proof.prices, proof.cuts)
+            if self._rounds is not None:
+                self._rounds.offer_cuts(rounded_down(proof.bound), proof.cuts)
+            gap = proof.bound - (self._rounds or search).lifetime
+            if self._lowest - proof.bound > _FAIR_GAIN * gap:
+                self._lowest, self._stalls = proof.bound, 0
         self._work = program.work - before
         search.charge(self._work)
         return {}

@@ -15,9 +15,18 @@ import numpy as np
 from wsnlife.core.arrays import Floats, indices
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.instance import Instance
-from wsnlife.covers.problem import Problem, keep_options, keep_targets, neighbours_of, watchers_of
+from wsnlife.covers.problem import (
+    Problem,
+    keep_options,
+    keep_targets,
+    neighbours_of,
+    sensor_options,
+    watchers_of,
+)
 from wsnlife.covers.reduction import with_every_level
+from wsnlife.covers.rounds import SLACK
 from wsnlife.models.certificate.dominance import undominated
+from wsnlife.models.certificate.round_totals import extreme_configurations
 from wsnlife.models.knapsack import spendable
 
 
@@ -72,8 +81,17 @@ def _tails(problem: Problem, anchor: int) -> list[set[int]]:
 
 
 def _worth(problem: Problem, earnings: Floats, round_length: float | None) -> float:
-    """The most that the batteries can earn, at these rates by option."""
+    """The most that the batteries can earn, at these rates by option: in rounds, a knapsack."""
     prices = np.zeros(len(problem.battery))
     np.maximum.at(prices, problem.sensor, earnings / problem.power)
-    energy = problem.battery if round_length is None else spendable(problem, round_length)
-    return float(energy @ prices)
+    if round_length is None:
+        return float(problem.battery @ prices)
+    worth = spendable(problem, round_length) * prices
+    for sensor in np.flatnonzero(worth).tolist():
+        own = sorted(sensor_options(problem, sensor), key=lambda option: -problem.power[option])
+        draws = tuple((problem.power[own] * round_length).tolist())
+        if ways := extreme_configurations(
+            draws, float(problem.battery[sensor]) * SLACK * (1 + 1e-14)
+        ):
+            worth[sensor] = round_length * (np.array(ways) @ earnings[own]).max()
+    return float(worth.sum())

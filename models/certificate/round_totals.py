@@ -50,7 +50,7 @@ def add_configurations(model: Any, problem: Problem, round_length: float) -> Non
     for sensor in np.flatnonzero(np.diff(problem.option_start) > 1).tolist():
         own = sorted(sensor_options(problem, sensor), key=lambda at: -problem.power[at])
         draws = tuple((problem.power[own] * round_length).tolist())
-        ways = _configurations(draws, float(problem.battery[sensor]) * SLACK * (1 + 1e-14))
+        ways = extreme_configurations(draws, float(problem.battery[sensor]) * SLACK * (1 + 1e-14))
         if ways:
             shares = [model.share.add() for _ in ways]
             model.configured.add(pyo.quicksum(shares) <= 1)
@@ -79,7 +79,7 @@ def with_reachable_batteries(problem: Problem, round_length: float) -> Problem:
 
 
 @lru_cache(maxsize=256)
-def _configurations(draws: tuple[float, ...], energy: float) -> list[tuple[int, ...]]:
+def extreme_configurations(draws: tuple[float, ...], energy: float) -> list[tuple[int, ...]]:
     """Counts by falling draw whose means reach all that `energy` pays for. Empty if too many."""
     ways: list[tuple[tuple[int, ...], float]] = [((), energy)]
     for draw in draws[:-1]:

@@ -131,3 +131,22 @@ def test_the_scale_of_the_weights_does_not_matter(weight):
     sets = [{"target": "t1", "sensors": [], "weight": weight}] * 2
     cuts = {"root": "t1", "root_weight": 0.0, "sets": sets}
     assert bound_by_cuts(instance, flatten(instance), cuts, None) == 4
+
+
+def test_in_rounds_a_battery_is_worth_only_its_best_configuration():
+    """Each battery pays for 1.9 rounds at the level that reaches the target, so for one."""
+    sites, settings = [(0, 0), (1, 0), (0, 1)], {"ranges": [1.5, 9], "powers": [1, 10]}
+    field = wsnlife.Instance.from_positions(sites, [(5, 0), (0, 0)], batteries=19, **settings)
+    instance = field.with_conditions(radio_range=5)
+    cuts = {"root": "t1", "root_weight": 0, "sets": [{"target": "t1", "sensors": [], "weight": 1}]}
+    cuts["sets"].append({"target": "t2", "sensors": [], "weight": 1e-9})
+    assert bound_by_cuts(instance, flatten(instance), cuts, None) == pytest.approx(5.7)
+    assert bound_by_cuts(instance, flatten(instance), cuts, 1.0) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_directed_bound_in_rounds_is_below_the_continuous_optimum(seed):
+    instance = sparse_radio(seed, side=5)
+    in_rounds = directed(instance, steps=25, rounds=True, round_length=3)
+    assert in_rounds.upper_bound <= wsnlife.solve(instance, gap=0.01).lifetime - 3
+    assert wsnlife.verify(instance, in_rounds, bound=True, time_limit=0).upper_bound is not None

@@ -6,11 +6,11 @@ column are generated. It sees both what a cover wastes and what a battery cannot
 
 import numpy as np
 
-from wsnlife.colgen.coverage.rounds.configurations import list_configurations
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.core.arrays import Floats, indices, row_of_entries, row_starts
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.rounds import FULL
+from wsnlife.models.sparse.configurations import list_configurations
 from wsnlife.models.sparse.warm_lp import WarmLP
 
 _COLUMNS_PER_ROW = 10

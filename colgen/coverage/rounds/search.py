@@ -12,6 +12,7 @@ from wsnlife.covers.consecutive import RunLimit
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.problem import keep_options
 from wsnlife.covers.rounds import FULL
+from wsnlife.covers.task import Cuts
 
 MOST_FREE_ROUNDS = 1000
 """Local search moves at most this many rounds. The rest keep the covers of the best schedule."""
@@ -53,6 +54,8 @@ class CoverageRounds(RoundSearch):
         self.problem = relaxed.problem
         self.configuration_lp = 0.0
         """Its last value in a dive."""
+        self.cuts: Cuts | None = None
+        """The last that proved the bound."""
         self._warm_starts: list[WarmStart] = []
         self.target_costs: Floats = np.zeros(len(relaxed.problem.demand))
         """What each target has lately cost to watch, in the dive and in local search."""
@@ -68,6 +71,10 @@ class CoverageRounds(RoundSearch):
         # One far beyond the incumbent comes from a bound that is out of reach.
         most = min(self.bound, 1.06 * self.lifetime + 2)
         return [start for start in self._warm_starts if self.lifetime < start.rounds <= most]
+
+    def offer_cuts(self, bound: int, cuts: Cuts) -> None:
+        if self._lifetime <= bound <= self.bound:
+            self._bound, self.cuts = bound, cuts
 
     def offer_warm_start(self, start: WarmStart) -> None:
         self._warm_starts.append(start)

@@ -9,10 +9,11 @@ A connected cover has a tree that grows out from the root. With times as shares 
     cut:       Σ x into S  +  Σ u watching from outside S  ≥  1   for a target and a set S
 
 Where S is empty, the cut asks for the target's demand. Any weights on the last two kinds of row
-give prices, so an inexact solution is still a proof.
+give prices, so an inexact solution is still a proof. In rounds, each battery has its Chvátal–Gomory
+cuts as further energy rows, and is worth only what its best configuration earns.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.threads import both
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.task import Cuts
+from wsnlife.models.knapsack import rounding_cuts
+from wsnlife.models.sparse.configurations import list_configurations
 from wsnlife.models.sparse.directed.arcs import arcs_of
 from wsnlife.models.sparse.directed.separation import thin_sets
 from wsnlife.models.sparse.first_order import Point, iterate
@@ -28,10 +31,18 @@ from wsnlife.models.sparse.first_order import Point, iterate
 _MOST_IDLE = 2
 
 
+class Proof(NamedTuple):
+    prices: Floats
+    """Every cover costs at least 1 under these."""
+    bound: float
+    """Their sum, or less in rounds."""
+    cuts: Cuts
+
+
 class DirectedLP:
-    def __init__(self, problem: Problem, lifetime: float) -> None:
+    def __init__(self, problem: Problem, lifetime: float, in_rounds: bool) -> None:
         """Every battery is 1. `lifetime` is a guess, which only scales the LP."""
-        from scipy.sparse import block_array, csr_array
+        from scipy.sparse import block_array, csr_array, vstack
 
         self._problem, self._draw = problem, problem.power * lifetime
         self._anchor = int(np.argmin(np.diff(problem.watcher_start)))
@@ -42,9 +53,13 @@ class DirectedLP:
         self._tails, from_root = tails[:count], tails[[count]] * (not problem.has_base)
         entries = np.ones(len(problem.watchers)), problem.watchers, problem.watcher_start
         self._watchers = csr_array(entries, shape=(len(problem.demand), options))
-        scale = np.ones(count)
-        np.minimum.at(scale, problem.sensor, 1 / self._draw)
-        energy = self._owns * (self._draw * scale[problem.sensor])
+        several = np.flatnonzero(np.diff(problem.option_start) > 1)
+        self._configurations = list_configurations(problem, several) if in_rounds else []
+        energy = self._owns * self._draw
+        if in_rounds:
+            energy = vstack((energy, _rounded_draws(problem) * lifetime), format="csr")
+        scale = 1 / np.maximum(energy.max(axis=1).toarray().ravel(), 1.0)
+        energy = energy * scale[:, np.newaxis]
         self._fixed = block_array(
             [
                 [-energy, None, csr_array(scale[:, np.newaxis])],
@@ -53,7 +68,7 @@ class DirectedLP:
             ],
             format="csr",
         )
-        self._cost = np.append(np.zeros(options + len(arcs.tail)), scale.sum())
+        self._cost = np.append(np.zeros(options + len(arcs.tail)), scale[:count].sum())
         self._targets, self._idle = indices([]), np.zeros(0)
         self._sets, self._rows = csr_array((0, count)), csr_array((0, len(self._cost)))
         """These four are by cut."""
@@ -88,8 +103,8 @@ class DirectedLP:
         self._add(found.targets, csr_array(entries, shape=shape))
         return len(found.targets)
 
-    def proof(self) -> tuple[Floats, Cuts] | None:
-        """Prices under which every cover costs at least 1, and the cuts that show it.
+    def proof(self) -> Proof | None:
+        """The bound that the cuts show at their present weights.
 
         An option earns the weight of its cuts, and that of its sensor's heaviest entering arc. The
         options of a cover earn what the cuts ask for, and each costs at least what it earns.
@@ -103,10 +118,15 @@ class DirectedLP:
         carried[arcs.tail == len(problem.battery)] -= root_weight
         heaviest, prices = np.zeros((2, len(problem.battery)))
         np.maximum.at(heaviest, arcs.head, carried)
-        np.maximum.at(prices, problem.sensor, (earned + heaviest[problem.sensor]) / problem.power)
+        earned = (earned + heaviest[problem.sensor]) / ((asked - root_weight) * (1 - 1e-11))
+        np.maximum.at(prices, problem.sensor, earned / problem.power)
+        worth = prices.copy()
+        for options, rounds, _ in self._configurations:
+            if rounds is not None:
+                worth[problem.sensor[options[0]]] = (rounds @ earned[options]).max()
         used = np.flatnonzero(weights)
         cuts = Cuts(self._targets[used], self._sets[used], weights[used], self._anchor, root_weight)
-        return prices / ((asked - root_weight) * (1 - 1e-11)), cuts
+        return Proof(prices, float(worth.sum()), cuts)
 
     def _drop_idle_cuts(self) -> None:
         self._idle = np.where(self._weights > 0, 0, self._idle + 1)
@@ -148,6 +168,17 @@ class DirectedLP:
         self._idle = np.append(self._idle, np.zeros(len(targets)))
         duals = np.append(self._point.duals, np.zeros(len(targets)))
         self._point = self._point._replace(duals=duals)
+
+
+def _rounded_draws(problem: Problem) -> Any:
+    """A row for each Chvátal–Gomory cut of a battery: the share of it that a round takes."""
+    from scipy.sparse import lil_array
+
+    cuts = [cut for cut in rounding_cuts(problem, 1.0) if len(cut[0]) > 1]
+    rows = lil_array((len(cuts), len(problem.power)))
+    for row, (options, weights, limit) in enumerate(cuts):
+        rows[row, options.start : options.stop] = weights / limit
+    return rows.tocsr()
 
 
 def _marks(owners: Indices, count: int) -> Any:
