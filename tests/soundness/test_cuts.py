@@ -147,6 +147,6 @@ def test_in_rounds_a_battery_is_worth_only_its_best_configuration():
 @pytest.mark.parametrize("seed", range(2))
 def test_the_directed_bound_in_rounds_is_below_the_continuous_optimum(seed):
     instance = sparse_radio(seed, side=5)
-    in_rounds = directed(instance, steps=25, rounds=True, round_length=3)
-    assert in_rounds.upper_bound <= wsnlife.solve(instance, gap=0.01).lifetime - 3
+    in_rounds = directed(instance, steps=25, rounds=True, round_length=5)
+    assert in_rounds.upper_bound <= wsnlife.solve(instance, gap=0.03).lifetime - 5
     assert wsnlife.verify(instance, in_rounds, bound=True, time_limit=0).upper_bound is not None

@@ -18,6 +18,8 @@ _MOST_ROUNDS = 1_000_000
 _MOST_PAIRS = 10_000
 _MOST_ARCS = 12_000
 """A larger program spends many seconds at its first node."""
+_MOST_PAIRS_UNDIVIDED = 25_000
+"""Under partial coverage no part of the targets gives a bound, so the whole is worth more."""
 _FEWEST_TARGETS = 6
 """Where one target sets the continuous bound, whole rounds can make a few others scarcer."""
 _ALL_TARGETS_DELAY = 5.0
@@ -39,10 +41,13 @@ class IntegerBound(Stage):
     def __init__(self, rounds: CoverageRounds) -> None:
         self._rounds = rounds
         self._steps = self._passes()
+        self._has_solved = False
         self._next_work: float | None = 5_000
 
     def least_share(self) -> float:
-        if self._rounds.is_far:
+        if (
+            self._rounds.is_far and self._has_solved
+        ):  # Until then, the bound may be what is far off.
             return 0.1
         return 0.5 if self._rounds.is_nearly_closed else 0.3
 
@@ -69,6 +74,7 @@ class IntegerBound(Stage):
             narrow = self._program(ranked[: scarce_count + number], arcs)
             if narrow is None:
                 return
+            self._has_solved = True
             before, choices = rounds.bound + 1, _FIRST_CHOICES << number
             while rounds.bound < before and narrow.open_variables(rounds.bound).sum() <= choices:
                 yield 3 * work
@@ -76,7 +82,7 @@ class IntegerBound(Stage):
                 narrow.branch(rounds.bound, _FIRST_WORK * 2**number)
             if number % 3 == 0:
                 yield self._work(ranked) * _ALL_TARGETS_DELAY
-                if rounds.configurations_may_help:
+                if rounds.configurations_may_help and scarce_count < len(ranked):
                     self._program(ranked, arcs)
 
     def _work(self, targets: Indices) -> float:
@@ -103,7 +109,9 @@ class IntegerBound(Stage):
         is_all = len(targets) == len(relaxed.problem.demand)
         problem = relaxed.coverage.tightened if is_all else relaxed.problem
         part = part_for_targets(problem, indices(range(len(problem.demand))) if is_all else targets)
-        if not 0 < len(part.problem.targets) <= _MOST_PAIRS:
+        is_partial = "partial" in relaxed.conditions
+        most_pairs = _MOST_PAIRS_UNDIVIDED if is_partial else _MOST_PAIRS
+        if not 0 < len(part.problem.targets) <= most_pairs:
             return None
-        exact = indices([] if "partial" in relaxed.conditions else np.searchsorted(targets, ranked))
+        exact = indices([] if is_partial else np.searchsorted(targets, ranked))
         return RoundProgram(self._rounds, part, exact, most_arcs)

@@ -14,6 +14,8 @@ from wsnlife.models.sparse.program import run_mip, work_of
 from wsnlife.models.tolerances import mip_can_count
 
 _NEARLY = 1e-6
+# Past this, interior point is far quicker. The bound is worked out from its duals in any case.
+_MANY_PAIRS = 10_000
 
 
 class RoundProgram:
@@ -26,7 +28,9 @@ class RoundProgram:
         add_configurations(program, index, problem)
         if (graph := largest_arc_flow(problem, exact, most_arcs)) is not None:
             add_flow(program, index, graph)
-        solver = program.load(highs.new_solver(presolve="off"), relaxed=True)
+        method = "ipm" if len(problem.targets) > _MANY_PAIRS else "simplex"
+        settings = {"presolve": "off", "solver": method, "run_crossover": "off"}
+        solver = program.load(highs.new_solver(**settings), relaxed=True)
         is_solved = highs.run(solver, rounds.deadline) == highs.OPTIMAL
         rounds.relaxed.charge(3_000 + 2 * program.size + 3 * most_arcs + work_of(solver))
         duals = np.zeros(solver.getNumRow())
