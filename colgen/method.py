@@ -118,7 +118,7 @@ def _finish(best: Search | RoundSearch) -> None:
 
 
 def _find_any_schedule(best: Search | RoundSearch) -> None:
-    search = best.relaxed if isinstance(best, RoundSearch) else best
+    search = best.relaxed
     if isinstance(search, CoverageSearch) and search.model is search.coverage:
         greedy = GreedyRounds(best) if isinstance(best, CoverageRounds) else FirstSchedule(search)
         greedy.step()

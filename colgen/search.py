@@ -51,6 +51,11 @@ class Search:
         self.budget.work += work
 
     @property
+    def relaxed(self) -> "Search":
+        """The search in continuous time, as in `RoundSearch`."""
+        return self
+
+    @property
     def incumbent(self) -> FlatSchedule:
         """The best schedule so far."""
         return self._incumbent

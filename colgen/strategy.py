@@ -100,7 +100,7 @@ class Strategy:
 
     def _opening(self, best: Search | RoundSearch) -> list[Stage]:
         """The stages that need no master."""
-        search = best.relaxed if isinstance(best, RoundSearch) else best
+        search = best.relaxed
         stages: list[Stage] = []
         if isinstance(search.model, BarrierCoverage):
             stages.append(MaximumFlow(best, search.model))
@@ -114,21 +114,19 @@ class Strategy:
 
     def _lengthening(self, best: Search | RoundSearch, is_part: bool = False) -> list[Stage]:
         """The stages around the master."""
-        search = best.relaxed if isinstance(best, RoundSearch) else best
+        search = best.relaxed
         if not isinstance(search, CoverageSearch):
             pricing = [OraclePricing(search, polishes=self.balance), ExactPricing(search)]
             if not isinstance(search.model, TrafficModel) or Flows.name in self.without:
                 return pricing
             flows = Flows(best, search.model)  # Where it applies, it does far better.
             return [flows, *(_While(lambda: flows.is_over, stage) for stage in pricing)]
-        stages: list[Stage] = []
         proving = [RelayBound(search), ExactPricing(search)]
         if search is best:
             proving.insert(1, DirectedBound(search, None))
         if not self.balance:
             return [OraclePricing(search, polishes=False), *proving]
-        if not is_part:
-            stages.append(ExtendBottleneck(search, self._solve_part))
+        stages = [] if is_part else [ExtendBottleneck(search, self._solve_part)]
         balance = Balance(search)
         if search.coverage.is_dense and not search.conditions:
             # The swap search finds far better covers than the oracles there.

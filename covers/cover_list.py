@@ -61,6 +61,14 @@ class Covers:
     def take(self, chosen: np.ndarray) -> "Covers":
         return Covers(*take_rows(self.starts, self.members, chosen))
 
+    def new_to(self, known: set[bytes]) -> "Covers":
+        """Each of those that are not yet in `known`, once. They are then added to it."""
+        fresh = {
+            key: at for at, key in enumerate(map(np.ndarray.tobytes, self)) if key not in known
+        }
+        known.update(fresh)
+        return self.take(indices(list(fresh.values())))
+
     def in_original(self, origin: np.ndarray) -> "Covers":
         """Covers of a smaller problem, numbered as in the one that its options have `origin` in."""
         return Covers(self.starts, indices(origin[self.members]))

@@ -31,7 +31,7 @@ class MaximumFlow(Stage):
     def __init__(self, best: Search | RoundSearch, model: BarrierCoverage) -> None:
         """Unless the chains are the whole of a cover, it gives only a bound."""
         self._best, self._problem, self._is_whole = best, model.problem, model.inner is None
-        self._search = best.relaxed if isinstance(best, RoundSearch) else best
+        self._search = best.relaxed
         self._count, self._network = model.belt.chains, flow_network(model.belt)
         self._is_due = np.diff(model.problem.option_start).max(initial=0) == 1
 

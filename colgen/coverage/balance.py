@@ -5,12 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wsnlife.colgen.coverage.balancing.balancer import (
-    MOST_SLOTS,
-    Balancer,
-    coarse_slot_count,
-    fitting_slot_count,
-)
+from wsnlife.colgen.coverage.balancing.balancer import MOST_SLOTS, Balancer, fitting_slot_count
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.covers.builders.ruin_recreate import building_work
@@ -136,10 +131,8 @@ class Balance(Stage):
         search, first = self._search, _FIRST_SWEEPS
         floor = _FLOORS[bool(np.count_nonzero(search.guide) <= len(search.guide) / 4)]
         self.is_coarse = len(search.prices) > _FEW_SENSORS and not search.coverage.is_dense
-        if self.is_coarse:
-            balancer = Balancer.filling_bound(search, coarse_slot_count(search), _COARSE_FLOOR)
-        else:
-            balancer = Balancer.filling_bound(search, fitting_slot_count(search), floor)
+        count = fitting_slot_count(search, self.is_coarse)
+        balancer = Balancer.filling_bound(search, count, _COARSE_FLOOR if self.is_coarse else floor)
         covers = self._sweep(balancer, replace(first, count=1, effort=0.0))
         for done in range(2, first.count + 1):
             latest = self._sweep(balancer, replace(first, count=int(not search.deadline.expired)))

@@ -52,16 +52,9 @@ class Master:
 
     def add(self, covers: Covers) -> int:
         """Add the covers that are new, and return how many were."""
-        fresh = []
-        for place, cover in enumerate(covers):
-            key = cover.tobytes()
-            if key not in self._known:
-                self._known.add(key)
-                fresh.append(place)
-        if not fresh:
+        covers = covers.new_to(self._known)
+        if len(covers) == 0:
             return 0
-        if len(fresh) < len(covers):
-            covers = covers.take(np.array(fresh))
         # A variable is a share of the longest that its cover could run, so no entry is above 1.
         columns = self._columns_of(covers)
         longest = 1 / columns.heaviest_draws

@@ -34,7 +34,7 @@ class Flows(Stage):
 
     def __init__(self, best: Search | RoundSearch, model: TrafficModel) -> None:
         self._best, self._model, self._network = best, model, model.network
-        self._search = best.relaxed if isinstance(best, RoundSearch) else best
+        self._search = best.relaxed
         self._steps = self._run()
         self.is_over = model.network.aggregates
         self._covers, self._columns = Covers.of(), indices([])
@@ -173,9 +173,7 @@ class Flows(Stage):
         costs = np.zeros(len(covers))
         if master.is_solved:
             costs = covers.costs(model.source_costs(master.prices)[0])
-        fresh = {cover.tobytes(): at for at, cover in enumerate(covers) if costs[at] < IMPROVING}
-        covers = covers.take(indices([at for key, at in fresh.items() if key not in self._known]))
-        self._known.update(fresh)
+        covers = covers.take(np.flatnonzero(costs < IMPROVING)).new_to(self._known)
         rows, shape = model.sources.problem.sensor[covers.members], (network.base, len(covers))
         draws = np.minimum(network.power[model.origin[covers.members]] * master.time_unit, 1e12)
         blocks = [

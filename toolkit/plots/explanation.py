@@ -3,6 +3,7 @@
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from wsnlife.core.errors import InputError
 from wsnlife.core.views import figure
 from wsnlife.planning.explanation import Explanation
 from wsnlife.plots import style
@@ -23,7 +24,14 @@ def plot_explanation(explanation: Explanation, *, ax: Axes | None = None) -> Axe
     -------
     Axes
         Those that it drew on.
+
+    Raises
+    ------
+    InputError
+        If it is given anything else.
     """
+    if not isinstance(explanation, Explanation):
+        raise InputError("plot_explanation takes an Explanation: see explain()")
     ax, points = style.axes(ax), explanation.points
     times, lifetimes = [point.time for point in points], [point.lifetime for point in points]
     (curve,) = ax.plot(times, lifetimes, color=style.BLUE, marker="." if len(times) <= 100 else "")

@@ -200,20 +200,14 @@ class Balancer:
         self.slots.price[:] = np.sqrt(self.slots.price * (prices + self._floor / 100))
 
 
-def fitting_slot_count(search: CoverageSearch) -> int:
-    """Enough slots that one draws about a fifth of a battery, and one for each scarce sensor."""
-    wanted = max(5 * _batteries_lasted(search), int(np.count_nonzero(search.prices)), 20)
-    return int(min(wanted, MOST_SLOTS))
+def fitting_slot_count(search: CoverageSearch, is_coarse: bool = False) -> int:
+    """Enough slots that one draws about a fifth of a battery, and one for each scarce sensor.
 
-
-def coarse_slot_count(search: CoverageSearch) -> int:
-    """Half as many, whatever the scarce sensors."""
-    return int(min(max(2.5 * _batteries_lasted(search), 16), MOST_SLOTS))
-
-
-def _batteries_lasted(search: CoverageSearch) -> float:
-    """How many typical batteries a sensor at its top level would need to reach the bound."""
+    Coarse slots draw twice as much, however many sensors are scarce.
+    """
     problem = search.problem
     owners = np.flatnonzero(np.diff(problem.option_start))
     top_power = np.median(np.maximum.reduceat(problem.power, problem.option_start[owners]))
-    return float(search.bound * top_power)
+    fifths = 5 * search.bound * float(top_power)
+    wanted = max(fifths / 2, 16) if is_coarse else max(fifths, int(np.sum(search.prices > 0)), 20)
+    return int(min(wanted, MOST_SLOTS))

@@ -94,17 +94,12 @@ class ConfigurationLP:
         return prices
 
     def add_covers(self, covers: Covers) -> int:
-        keys = [cover.tobytes() for cover in covers]
-        fresh = list(
-            {key: place for place, key in enumerate(keys) if key not in self._known}.values()
-        )
-        self._known.update(keys)
-        covers = covers.take(indices(fresh))
+        covers = covers.new_to(self._known)
         entries = self._row_of[covers.members], self._entry[covers.members]
         columns = self._lp.add_columns(-1.0, (covers.starts[:-1], *entries))
         self.covers += covers
         self._cover_columns = np.append(self._cover_columns, columns)
-        return len(fresh)
+        return len(covers)
 
     def add_configurations(self, cost: Floats | None = None) -> int:
         """Each sensor's best under these costs, or under the duals if that can add rounds."""

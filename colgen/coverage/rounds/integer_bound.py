@@ -45,9 +45,8 @@ class IntegerBound(Stage):
         self._next_work: float | None = 5_000
 
     def least_share(self) -> float:
-        if (
-            self._rounds.is_far and self._has_solved
-        ):  # Until then, the bound may be what is far off.
+        # Before its first program, it may be the bound that is far off.
+        if self._rounds.is_far and self._has_solved:
             return 0.1
         return 0.5 if self._rounds.is_nearly_closed else 0.3
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from wsnlife.colgen.coverage.rounds.arc_flow import add_flow, largest_arc_flow
 from wsnlife.colgen.coverage.rounds.search import CoverageRounds
 from wsnlife.colgen.round_search import rounded_down
 from wsnlife.core.arrays import Flags, Indices, indices
 from wsnlife.covers.reduction import Part
 from wsnlife.models import highs
 from wsnlife.models.sparse.aggregated import aggregated_program
+from wsnlife.models.sparse.arc_flow import add_flow, largest_arc_flow
 from wsnlife.models.sparse.configurations import add_configurations, limit_rounds_by_level
 from wsnlife.models.sparse.program import run_mip, work_of
 from wsnlife.models.tolerances import mip_can_count

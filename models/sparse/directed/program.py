@@ -17,11 +17,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries, take_rows
 from wsnlife.core.threads import both
 from wsnlife.covers.problem import Problem
+from wsnlife.covers.rounds import FULL
 from wsnlife.covers.task import Cuts
-from wsnlife.models.knapsack import rounding_cuts
 from wsnlife.models.sparse.configurations import list_configurations
 from wsnlife.models.sparse.directed.arcs import arcs_of
 from wsnlife.models.sparse.directed.separation import thin_sets
@@ -171,14 +171,15 @@ class DirectedLP:
 
 
 def _rounded_draws(problem: Problem) -> Any:
-    """A row for each Chvátal–Gomory cut of a battery: the share of it that a round takes."""
-    from scipy.sparse import lil_array
+    """Chvátal–Gomory cuts: for each option, its battery's row over its draw, and rounded down."""
+    from scipy.sparse import csr_array
 
-    cuts = [cut for cut in rounding_cuts(problem, 1.0) if len(cut[0]) > 1]
-    rows = lil_array((len(cuts), len(problem.power)))
-    for row, (options, weights, limit) in enumerate(cuts):
-        rows[row, options.start : options.stop] = weights / limit
-    return rows.tocsr()
+    options = indices(np.arange(len(problem.power)))
+    starts, own = take_rows(problem.option_start, options, problem.sensor)
+    divisors = problem.power[row_of_entries(starts)]
+    shares = np.floor(problem.power[own] / divisors) / np.maximum(np.floor(FULL / divisors), 1)
+    cuts = csr_array((shares, own, starts), shape=(len(options), len(options)))
+    return cuts[np.flatnonzero(np.diff(starts) > 1)]
 
 
 def _marks(owners: Indices, count: int) -> Any:
