@@ -6,11 +6,12 @@ paid for by the options' rounds. A path may use a sensor twice, so this is still
 for demands of 1 and levels that nest it is exact. Every cover must watch all these targets.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Indices
+from wsnlife.core.arrays import Floats, Indices
 from wsnlife.covers.problem import Problem, watchers_of
 from wsnlife.models.sparse.aggregated import AggregatedIndex
 from wsnlife.models.sparse.program import Program
@@ -71,7 +72,8 @@ def _arcs(roles: list[int], demands: list[int], most_arcs: int) -> list[tuple[in
     return arcs
 
 
-def add_flow(program: Program, index: AggregatedIndex, graph: ArcFlow) -> None:
+def add_flow(program: Program, index: AggregatedIndex, graph: ArcFlow) -> np.ndarray:
+    """Add the flow to the aggregated program, and return its variables."""
     tails, roles, heads = graph.arcs.T
     flow = program.variables(len(tails), integer=True)
     balance = program.constraints(int(heads.max()) + 1, lower=0.0, upper=0.0)
@@ -82,3 +84,19 @@ def add_flow(program: Program, index: AggregatedIndex, graph: ArcFlow) -> None:
     supply = program.constraints(len(distinct), lower=0.0)
     program.put(supply[role_of_option], index.times, 1.0)
     program.put(supply[np.searchsorted(distinct, roles)], flow, -1.0)
+    return flow
+
+
+def rounds_by_role(graph: ArcFlow, flow: Floats, round_count: int) -> dict[int, list[int]]:
+    """Take one path a round along the most flow left, and list the rounds that need each role."""
+    leaving: dict[int, dict[tuple[int, int], float]] = defaultdict(dict)
+    for (tail, role, head), amount in zip(graph.arcs.tolist(), flow.tolist(), strict=True):
+        leaving[tail][role, head] = amount
+    needing: dict[int, list[int]] = defaultdict(list)
+    for number in range(round_count):
+        state = _START
+        while left := leaving[state]:
+            role, state = arc = max(left, key=left.__getitem__)
+            left[arc] -= 1
+            needing[role].append(number)
+    return needing

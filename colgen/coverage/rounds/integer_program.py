@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wsnlife.colgen.coverage.rounds.search import CoverageRounds
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds, WarmStart
 from wsnlife.colgen.round_search import rounded_down
 from wsnlife.core.arrays import Flags, Indices, indices
 from wsnlife.covers.reduction import Part
@@ -10,6 +10,7 @@ from wsnlife.models import highs
 from wsnlife.models.sparse.aggregated import aggregated_program
 from wsnlife.models.sparse.arc_flow import add_flow, largest_arc_flow
 from wsnlife.models.sparse.configurations import add_configurations, limit_rounds_by_level
+from wsnlife.models.sparse.dealing import deal_rounds
 from wsnlife.models.sparse.program import run_mip, work_of
 from wsnlife.models.tolerances import mip_can_count
 
@@ -26,8 +27,8 @@ class RoundProgram:
         self._program, self._index = program, index = aggregated_program(problem, 1.0, integer=True)
         limit_rounds_by_level(program, index, problem)
         add_configurations(program, index, problem)
-        if (graph := largest_arc_flow(problem, exact, most_arcs)) is not None:
-            add_flow(program, index, graph)
+        self._graph = largest_arc_flow(problem, exact, most_arcs)
+        self._flow = indices([]) if self._graph is None else add_flow(program, index, self._graph)
         method = "ipm" if len(problem.targets) > _MANY_PAIRS else "simplex"
         settings = {"presolve": "off", "solver": method, "run_crossover": "off"}
         solver = program.load(highs.new_solver(**settings), relaxed=True)
@@ -41,7 +42,7 @@ class RoundProgram:
         rounds.offer_bound(rounded_down(self._ceiling))
 
     def branch(self, goal: int, most_work: float) -> None:
-        """Prove by branch and bound that `goal` rounds are too many, if they are."""
+        """Prove by branch and bound that `goal` rounds are too many, or find a warm start."""
         rounds, is_open = self._rounds, self.open_variables(goal)
         solver = self._program.load(highs.new_mip_solver())
         highs.check(solver.changeColBounds(int(self._index.lifetime[0]), goal, goal), "the goal")
@@ -51,6 +52,12 @@ class RoundProgram:
         rounds.relaxed.charge(work_of(solver))
         if status == highs.INFEASIBLE and mip_can_count(self._part.problem, 1.0, goal):
             rounds.offer_bound(goal - 1)
+        elif highs.has_solution(solver) and goal <= MOST_FREE_ROUNDS:
+            values = np.zeros(len(is_open))
+            values[is_open] = solver.getSolution().col_value
+            counts, flow = indices(np.round(values[self._index.times])), values[self._flow]
+            dealt = deal_rounds(self._part.problem, counts, goal, self._graph, flow)
+            rounds.offer_warm_start(WarmStart(goal, dealt.in_original(self._part.origin)))
 
     def open_variables(self, goal: int) -> Flags:
         """Reduced-cost fixing: a variable is 0 if one unit of it takes the LP below the goal."""
