@@ -41,8 +41,6 @@ _COARSE_SWEEPS = Sweeps(16, steepness=1.2, effort=0.25, repricing=0.9, temperatu
 So a large network starts with few, and sweeps them often and lightly before each split.
 """
 _COARSE_FLOOR = 0.1
-_VISITS_PER_ROW = 1.5
-"""Very few slots are swept more often, to make so many covers for each of the master's rows."""
 _COVERS_PER_ROW = 3
 _WORK_PER_MASTER = 5.0
 """The master gets so many of the latest covers, once the sweeps have had this times its work."""
@@ -149,12 +147,12 @@ class Balance(Stage):
         search, offered_at = self._search, self._search.budget.work
         while search.gap >= _FAR_GAP and not self._is_late():
             rows = min(int(np.sum(balancer.slots.load > _LIKELY_TO_EMPTY)), MOST_SLOTS)
-            count = len(balancer.durations)
+            count, wanted = len(balancer.durations), _COVERS_PER_ROW * rows
             if count > rows:
                 break
-            for _ in range(max(_COARSE_SWEEPS.count, int(_VISITS_PER_ROW * rows / count))):
+            for _ in range(max(_COARSE_SWEEPS.count, wanted // (2 * count))):
                 if not self._is_late():
-                    self._sweep_coarsely(balancer, keep=_COVERS_PER_ROW * rows)
+                    self._sweep_coarsely(balancer, keep=wanted)
                     yield {}
             balancer = balancer.split()
             master_work = search.master.work_with(self._latest, rows)

@@ -20,6 +20,8 @@ _PROMISING_SHARE = 4.0
 _HOPELESS_SHARE = 0.1
 _HOPELESS_BOUND = 0.95
 """A search that stops with its bound below this share of a cover's cost is far from a proof."""
+_DELAY_PER_GAP = 50.0
+"""In a large network with a wide gap, even the first search is likely to end with nothing."""
 _NEGLIGIBLE = 1e-9
 _FLEETING = 1e-6
 """The master's tolerances overlook a draw that lasts under `_FLEETING` of the lifetime.
@@ -44,7 +46,8 @@ class ExactPricing(Stage):
         if not search.is_stalled or search.is_exhausted:
             return None
         if self._last_work is None:
-            return 1 + search.model.exact_work(self._prices())
+            delay = 1 + _DELAY_PER_GAP * search.gap if search.master.is_large else 1.0
+            return 1 + delay * search.model.exact_work(self._prices())
         return 1 + self._last_work
 
     def step(self) -> Added:

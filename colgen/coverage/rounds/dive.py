@@ -20,8 +20,6 @@ from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 
 _MOST_ROWS = 1600
 """A dive solves hundreds of LPs."""
-_MANY_SCARCE = 100
-"""With more scarce sensors a dive takes seconds, and local search is the better bet."""
 _MOST_ROUNDS = 100_000
 """Among more, the remainders of the batteries are worth next to nothing."""
 _ROOT_STEPS = 60
@@ -55,8 +53,7 @@ class Dive(Stage):
     def least_share(self) -> float:
         if self._rounds.is_far:
             return 0.1
-        share = 2.0 if self._rounds.is_nearly_closed else 0.3
-        return share / 4 if np.count_nonzero(self._is_scarce) > _MANY_SCARCE else share
+        return 2.0 if self._rounds.is_nearly_closed else 0.3
 
     def next_work(self) -> float | None:
         """It starts from the continuous schedule, once that is within a few rounds of its best."""

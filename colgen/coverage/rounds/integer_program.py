@@ -22,8 +22,7 @@ _MANY_PAIRS = 10_000
 class RoundProgram:
     def __init__(self, rounds: CoverageRounds, part: Part, exact: Indices, most_arcs: int) -> None:
         """Bound the rounds by its LP. As many `exact` targets as fit get an arc-flow."""
-        self._rounds, self._part = rounds, part
-        problem = part.problem
+        self._rounds, self._part, problem = rounds, part, part.problem
         self._program, self._index = program, index = aggregated_program(problem, 1.0, integer=True)
         limit_rounds_by_level(program, index, problem)
         add_configurations(program, index, problem)
