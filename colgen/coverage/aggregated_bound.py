@@ -7,8 +7,9 @@ from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.core.arrays import Floats, Indices, indices, row_of_entries
 from wsnlife.covers.min_target import watch_times
 from wsnlife.covers.problem import RESTRICTIONS, Problem, watchers_of
-from wsnlife.covers.reduction import part_for_targets
-from wsnlife.models.sparse.aggregated import solve_aggregated, with_spare_energy
+from wsnlife.covers.reduction import Part, part_for_targets
+from wsnlife.models.sparse.aggregated import Relaxed, solve_aggregated, with_spare_energy
+from wsnlife.models.sparse.odd_sets import with_odd_sets
 
 _FIRST_TARGETS = 8
 """The few scarcest targets usually decide the bound at once. Each step doubles them."""
@@ -40,13 +41,15 @@ class AggregatedBound(Stage):
         """By option, in the last solution."""
         is_small = len(problem.targets) <= _SMALL_PAIRS
         self._must_finish = not is_small and len(problem.demand) < _FEW_TARGETS
+        self._last: tuple[Part, Relaxed] | None = None
+        """While odd sets may lower it further. In a small network, exact pricing is as quick."""
 
     def least_share(self) -> float:
         is_slow = len(self._search.problem.targets) > 3 * _SMALL_PAIRS
         return 0.1 if is_slow and not self._is_falling else 0.3
 
     def next_work(self) -> float | None:
-        if not self._is_growing:
+        if not self._is_growing and self._last is None:
             return None
         start = self._search.problem.watcher_start
         pairs = int((start[self._targets + 1] - start[self._targets]).sum())
@@ -57,12 +60,14 @@ class AggregatedBound(Stage):
 
     def step(self) -> Added:
         search, before = self._search, self._search.bound
-        if self._times is not None:
+        if not self._is_growing:
+            self._add_odd_sets()
+        elif self._times is not None:
             self._add_scarce_targets(self._times)
         elif not search.conditions:
             self._is_growing = not self._weakest_decides()
         if self._is_growing:
-            self._solve()
+            self._solve(part_for_targets(search.problem, self._targets))
         search.charge(500)
         self._is_falling = search.bound < before * (1 - 1e-9)
         return {}
@@ -87,18 +92,30 @@ class AggregatedBound(Stage):
         if len(self._targets) > _NEARLY_ALL * len(problem.demand):
             self._targets = indices(np.arange(len(problem.demand)))
 
-    def _solve(self) -> None:
+    def _add_odd_sets(self) -> None:
+        assert self._last is not None
+        search, (part, relaxed), self._last = self._search, self._last, None
+        before, portions = search.bound, relaxed.times / relaxed.prices.sum()
+        tighter = with_odd_sets(part.problem, relaxed.target_prices[: len(self._targets)], portions)
+        if len(tighter.demand) > len(part.problem.demand):
+            self._solve(part._replace(problem=tighter))
+        self._is_growing = False
+        if search.bound >= before * (1 - 1e-6):
+            self._last = None
+
+    def _solve(self, part: Part) -> None:
         search, problem = self._search, self._search.problem
-        part = part_for_targets(problem, self._targets)
         relaxed = solve_aggregated(part.problem, search.bound, search.deadline)
         self._is_growing = relaxed is not None and len(self._targets) < len(problem.demand)
         if relaxed is None:
             return
+        if self._must_finish and "partial" not in search.conditions and relaxed.prices.any():
+            self._last = part, relaxed
         self._times = np.zeros(len(problem.power))
         self._times[part.origin] = relaxed.times
         prices, target_prices = np.zeros(len(problem.battery)), np.zeros(len(problem.demand))
         prices[part.sensors] = relaxed.prices
-        target_prices[self._targets] = relaxed.target_prices
+        target_prices[self._targets] = relaxed.target_prices[: len(self._targets)]
         search.offer_bound(prices, target_prices)
         search.charge(1_000 + relaxed.work)
 

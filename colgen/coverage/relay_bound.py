@@ -3,11 +3,11 @@
 import numpy as np
 
 from wsnlife.colgen.coverage.search import CoverageSearch
-from wsnlife.colgen.coverage.separators import Separation
 from wsnlife.colgen.loop import Added, Stage
 from wsnlife.core.arrays import Indices
 from wsnlife.covers.problem import RESTRICTIONS
 from wsnlife.models.sparse.aggregated import Relaxed, solve_aggregated, with_spare_energy
+from wsnlife.models.sparse.separators import Separation
 
 _MOST_PAIRS = 300_000
 """Coverage pairs and links, with the separators. A larger LP is too slow to solve often."""

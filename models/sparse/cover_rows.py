@@ -26,7 +26,11 @@ def add_coverage(
 ) -> np.ndarray:
     """One level a sensor and enough watchers, over a time of `extent`. Returns the target rows."""
     target_rows = program.constraints(len(problem.demand), lower=0.0)
-    program.put(target_rows[problem.targets], awake[row_of_entries(problem.target_start)], 1.0)
+    # An option may count twice toward an odd set, and is then listed twice in a row.
+    options = row_of_entries(problem.target_start)
+    first = np.flatnonzero(np.diff(options, prepend=-1) | np.diff(problem.targets, prepend=-1))
+    times_listed = np.diff(first, append=len(options))
+    program.put(target_rows[problem.targets[first]], awake[options[first]], times_listed)
     if problem.required == len(problem.demand):
         program.put(target_rows, extent, -problem.demand)
     else:

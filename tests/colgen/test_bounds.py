@@ -8,6 +8,7 @@ from support.brute_force import optimum
 from support.searches import search_for
 from support.strategies import tiny_instance
 from wsnlife import Instance
+from wsnlife.colgen.coverage import aggregated_bound
 from wsnlife.colgen.coverage.aggregated_bound import AggregatedBound
 from wsnlife.colgen.coverage.relay_bound import RelayBound
 from wsnlife.colgen.coverage.rounds.dive import Dive
@@ -21,7 +22,9 @@ from wsnlife.core.deadline import Deadline
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.dense.searches import DenseSearches, is_dense
 from wsnlife.covers.flatten import flatten
+from wsnlife.covers.problem import with_targets
 from wsnlife.covers.reduction import reduced, with_unit_batteries
+from wsnlife.models.sparse.aggregated import solve_aggregated
 from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 
 
@@ -76,6 +79,25 @@ def test_the_aggregated_bound_lowers_the_min_target_bound_and_never_too_far():
         assert search.bound >= optimum(instance) * (1 - 1e-9)
         lowered += search.bound < without * (1 - 1e-6)
     assert lowered >= 3
+
+
+def test_odd_sets_lower_the_aggregated_bound_and_never_too_far(monkeypatch):
+    monkeypatch.setattr(aggregated_bound, "_SMALL_PAIRS", 0)
+    lowered = 0
+    for instance in map(pairs_of_targets, range(25)):
+        search = search_of(instance, with_unit_batteries(flatten(instance)))
+        without = solve_aggregated(search.problem, search.bound, Deadline()).prices.sum()
+        run(AggregatedBound(search), 5)
+        assert search.bound >= optimum(instance) * (1 - 1e-9)
+        lowered += search.bound < without * (1 - 1e-6)
+    assert lowered >= 3
+
+
+def test_an_option_that_watches_all_of_an_odd_set_counts_twice():
+    watches = [[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 1, 1]]
+    problem = with_unit_batteries(flatten(wsnlife.Instance.from_coverage(watches, batteries=1)))
+    odd_set = with_targets(problem, [np.array([0, 1, 2, 3, 3], dtype=np.int32)], [2])
+    assert solve_aggregated(odd_set, 3.0, Deadline()).prices.sum() == pytest.approx(2.5)
 
 
 def test_separators_lower_the_aggregated_bound_and_never_too_far():

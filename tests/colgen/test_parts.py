@@ -13,7 +13,6 @@ from support.searches import search_for
 from support.strategies import seeded, tiny_instances
 from wsnlife import Instance
 from wsnlife.colgen.coverage.balancing.balancer import Balancer
-from wsnlife.colgen.coverage.separators import Separation
 from wsnlife.colgen.master.basic_solution import basic_durations
 from wsnlife.colgen.master.interior_point import Solution, solve_packing
 from wsnlife.colgen.running_order import running_order, switches_between
@@ -28,6 +27,7 @@ from wsnlife.covers.reduction import reduced
 from wsnlife.models.sparse.arc_flow import largest_arc_flow
 from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
 from wsnlife.models.sparse.configurations import maximal_configurations
+from wsnlife.models.sparse.separators import Separation
 
 
 def covers_as_options(instance, problem):
