@@ -127,10 +127,10 @@ class Balance(Stage):
 
     def _start(self) -> Generator[Added, None, Balancer]:
         search, first = self._search, _FIRST_SWEEPS
-        floor = _FLOORS[bool(np.count_nonzero(search.guide) <= len(search.guide) / 4)]
         self.is_coarse = len(search.prices) > _FEW_SENSORS and not search.coverage.is_dense
+        floor = _COARSE_FLOOR if self.is_coarse else self._floor()
         count = fitting_slot_count(search, self.is_coarse)
-        balancer = Balancer.filling_bound(search, count, _COARSE_FLOOR if self.is_coarse else floor)
+        balancer = Balancer.filling_bound(search, count, floor)
         covers = self._sweep(balancer, replace(first, count=1, effort=0.0))
         for done in range(2, first.count + 1):
             latest = self._sweep(balancer, replace(first, count=int(not search.deadline.expired)))
@@ -141,6 +141,10 @@ class Balance(Stage):
                 balancer.aim_at(search.bound)
             covers = latest
         return balancer
+
+    def _floor(self) -> float:
+        prices = self._search.prices
+        return _FLOORS[bool(np.count_nonzero(prices) <= len(prices) / 4)]
 
     def _refine(self, balancer: Balancer) -> Generator[Added, None, Balancer]:
         """A sweep a step. The slots are split now and then, until they are many."""
@@ -161,6 +165,8 @@ class Balance(Stage):
                 offered_at = search.budget.work
         while 1.5 * len(balancer.durations) < fitting_slot_count(search):
             balancer = balancer.split()
+        if search.gap < _FAR_GAP:
+            balancer.set_prices(search.prices, self._floor())
         self.is_coarse = False
         yield self._offer_latest(balancer)
         return balancer
