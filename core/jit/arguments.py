@@ -14,6 +14,8 @@ Kind = Any
 _word_at = ctypes.c_size_t.from_address
 # NumPy's C interface puts the address right after the object's head. `.ctypes` is 5 times slower.
 _ADDRESS = object.__basicsize__
+_SMALL_BYTES, _MOST_RECENT = 1_000_000, 16
+_recent: dict[int, tuple[tuple[Any, ...], "Arguments"]] = {}
 
 
 class Arguments:
@@ -35,12 +37,28 @@ class Arguments:
                 self.words += value.shape
                 kinds.append((value.dtype, value.ndim))
             elif isinstance(value, tuple):
-                kinds.append((value._fields, self._add(value)))  # type: ignore[attr-defined]
+                fields = _fields_of(value)
+                self.words += fields.words
+                self.arrays += fields.arrays
+                self.copies += fields.copies
+                kinds.append((value._fields, fields.kinds))  # type: ignore[attr-defined]
             else:
                 number = value.item() if isinstance(value, np.generic) else value
                 self.words.append(number)
                 kinds.append(type(number))
         return tuple(kinds)
+
+
+def _fields_of(value: tuple[Any, ...]) -> Arguments:
+    """A small named tuple is often passed again and again, and costs more than its kernel."""
+    if kept := _recent.get(id(value)):
+        return kept[1]
+    fields = Arguments(value)
+    if not fields.copies and sum(array.nbytes for array in fields.arrays) < _SMALL_BYTES:
+        if len(_recent) >= _MOST_RECENT:
+            _recent.clear()
+        _recent[id(value)] = value, fields  # While the tuple is kept, no other can have its id.
+    return fields
 
 
 def word_formats(kinds: tuple[Kind, ...]) -> str:
