@@ -89,7 +89,7 @@ class AggregatedBound(Stage):
         scarce = _scarce_targets(problem, times, self._search.bound, self._targets)
         self._is_growing = len(scarce) > 0
         self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
-        if len(self._targets) > _NEARLY_ALL * len(problem.demand):
+        if self._is_growing and len(self._targets) > _NEARLY_ALL * len(problem.demand):
             self._targets = indices(np.arange(len(problem.demand)))
 
     def _add_odd_sets(self) -> None:
@@ -107,6 +107,7 @@ class AggregatedBound(Stage):
         search, problem = self._search, self._search.problem
         relaxed = solve_aggregated(part.problem, search.bound, search.deadline)
         self._is_growing = relaxed is not None and len(self._targets) < len(problem.demand)
+        self._last = None
         if relaxed is None:
             return
         if self._must_finish and "partial" not in search.conditions and relaxed.prices.any():

@@ -35,7 +35,7 @@ def list_configurations(problem: Problem, sensors: np.ndarray) -> list[Configura
     listed = []
     for sensor in sensors.tolist():
         own, nests = np.array(sensor_options(problem, sensor)), bool(is_nested[sensor])
-        own = own[np.argsort(problem.power[own])]
+        own = own[np.argsort(problem.power[own], kind="stable")]  # Ties as in `nested_sensors`.
         key = problem.power[own].tobytes(), nests
         if key not in known:
             rounds = maximal_configurations(problem.power[own], nests)

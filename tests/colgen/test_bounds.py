@@ -93,6 +93,17 @@ def test_odd_sets_lower_the_aggregated_bound_and_never_too_far(monkeypatch):
     assert lowered >= 3
 
 
+def test_odd_sets_follow_an_lp_of_most_but_not_all_targets(monkeypatch):
+    """Three targets are an odd set, and the other eight are never scarce."""
+    monkeypatch.setattr(aggregated_bound, "_SMALL_PAIRS", 0)
+    watches = np.zeros((11, 11))
+    watches[:3, :3], watches[3:, 3:] = 1 - np.eye(3), np.eye(8)
+    instance = wsnlife.Instance.from_coverage(watches, batteries=[1] * 3 + [50] * 8)
+    search = search_of(instance, with_unit_batteries(flatten(instance)))
+    run(AggregatedBound(search), 5)
+    assert search.bound == pytest.approx(1.5)
+
+
 def test_an_option_that_watches_all_of_an_odd_set_counts_twice():
     watches = [[1, 1, 0], [0, 1, 1], [1, 0, 1], [1, 1, 1]]
     problem = with_unit_batteries(flatten(wsnlife.Instance.from_coverage(watches, batteries=1)))

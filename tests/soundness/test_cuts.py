@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 from itertools import count, islice
 
+import numpy as np
 import pytest
 
 import wsnlife
@@ -150,3 +151,17 @@ def test_the_directed_bound_in_rounds_is_below_the_continuous_optimum(seed):
     in_rounds = directed(instance, steps=25, rounds=True, round_length=5)
     assert in_rounds.upper_bound <= wsnlife.solve(instance, gap=0.03).lifetime - 5
     assert wsnlife.verify(instance, in_rounds, bound=True, time_limit=0).upper_bound is not None
+
+
+@pytest.mark.parametrize(("seed", "best"), [(0, 3), (2, 11), (3, 8)])
+def test_levels_of_equal_power_give_no_false_bound_in_rounds(seed, best):
+    """A limit on watching keeps dominated levels, and here the dearer ones are listed first."""
+    rng = np.random.default_rng(seed)
+    sites, targets = rng.uniform(0, 10, (7, 2)), rng.uniform(0, 10, (5, 2))
+    field = wsnlife.Instance.from_positions(
+        sites, targets, ranges=[2, 3.5, 5, 7], powers=[1, 1, 2, 2], batteries=rng.uniform(4, 9, 7)
+    )
+    sensors = tuple(replace(s, levels=s.levels[2:] + s.levels[:2]) for s in field.sensors)
+    instance = replace(field, sensors=sensors).with_conditions(radio_range=5, max_watch=20)
+    assert wsnlife.solve(instance, rounds=True).lifetime == best
+    assert directed(instance, steps=30, rounds=True).upper_bound >= best
