@@ -96,6 +96,7 @@ def test_odd_sets_lower_the_aggregated_bound_and_never_too_far(monkeypatch):
 def test_odd_sets_follow_an_lp_of_most_but_not_all_targets(monkeypatch):
     """Three targets are an odd set, and the other eight are never scarce."""
     monkeypatch.setattr(aggregated_bound, "_SMALL_PAIRS", 0)
+    monkeypatch.setattr(AggregatedBound, "_weakest_decides", lambda _: False)
     watches = np.zeros((11, 11))
     watches[:3, :3], watches[3:, 3:] = 1 - np.eye(3), np.eye(8)
     instance = wsnlife.Instance.from_coverage(watches, batteries=[1] * 3 + [50] * 8)
