@@ -4,6 +4,8 @@ A number is a word. An array is its address and its shape. A named tuple is its 
 """
 
 import ctypes
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -15,6 +17,7 @@ _word_at = ctypes.c_size_t.from_address
 # NumPy's C interface puts the address right after the object's head. `.ctypes` is 5 times slower.
 _ADDRESS = object.__basicsize__
 _SMALL_BYTES, _MOST_RECENT = 1_000_000, 16
+_keepers: list[None] = []
 _recent: dict[int, tuple[tuple[Any, ...], "Arguments"]] = {}
 
 
@@ -49,12 +52,23 @@ class Arguments:
         return tuple(kinds)
 
 
+@contextmanager
+def keeping_tuples() -> Iterator[None]:
+    """Meanwhile, convert each small named tuple only once. That can cost more than a kernel."""
+    _keepers.append(None)
+    try:
+        yield
+    finally:
+        _keepers.pop()
+        _recent.clear()
+
+
 def _fields_of(value: tuple[Any, ...]) -> Arguments:
-    """A small named tuple is often passed again and again, and costs more than its kernel."""
     if kept := _recent.get(id(value)):
         return kept[1]
     fields = Arguments(value)
-    if not fields.copies and sum(array.nbytes for array in fields.arrays) < _SMALL_BYTES:
+    is_small = sum(array.nbytes for array in fields.arrays) < _SMALL_BYTES
+    if _keepers and is_small and not fields.copies:
         if len(_recent) >= _MOST_RECENT:
             _recent.clear()
         _recent[id(value)] = value, fields  # While the tuple is kept, no other can have its id.

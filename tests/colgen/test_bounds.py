@@ -94,15 +94,22 @@ def test_odd_sets_lower_the_aggregated_bound_and_never_too_far(monkeypatch):
 
 
 def test_odd_sets_follow_an_lp_of_most_but_not_all_targets(monkeypatch):
-    """Three targets are an odd set, and the other eight are never scarce."""
+    """Of eleven targets, the first LP has the five scarce ones and three others."""
     monkeypatch.setattr(aggregated_bound, "_SMALL_PAIRS", 0)
-    monkeypatch.setattr(AggregatedBound, "_weakest_decides", lambda _: False)
-    watches = np.zeros((11, 11))
-    watches[:3, :3], watches[3:, 3:] = 1 - np.eye(3), np.eye(8)
-    instance = wsnlife.Instance.from_coverage(watches, batteries=[1] * 3 + [50] * 8)
-    search = search_of(instance, with_unit_batteries(flatten(instance)))
-    run(AggregatedBound(search), 5)
-    assert search.bound == pytest.approx(1.5)
+    for seed in range(20):
+        rng, watches = np.random.default_rng(seed), np.zeros((22, 3, 11))
+        for sensor in range(10):
+            first, second, third = (sensor + np.append(0, rng.permutation(4)[:2] + 1)) % 5
+            watches[sensor, :, first] = watches[sensor, 1:, second] = watches[sensor, 2, third] = 1
+        for sensor in range(10, 22):
+            watches[sensor, :, 5:] = np.arange(6) != sensor % 6
+        batteries = np.append(rng.uniform(2, 4, 10), np.full(12, 50.0))
+        instance = wsnlife.Instance.from_coverage(
+            watches, powers=[1, 1.3, 2.5], batteries=batteries
+        )
+        search = search_of(instance, with_unit_batteries(flatten(instance)))
+        run(AggregatedBound(search), 6)
+        assert search.bound >= wsnlife.solve(instance, "hef").lifetime * (1 - 1e-9)
 
 
 def test_an_option_that_watches_all_of_an_odd_set_counts_twice():

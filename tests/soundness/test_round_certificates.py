@@ -104,7 +104,7 @@ def test_the_configurations_reach_as_far_as_every_way_to_spend_a_battery(seed):
     rng = random.Random(seed)
     draws, energy = sorted(rng.sample(range(2, 12), 3), reverse=True), rng.randint(12, 40)
     every = [way for way in product(range(21), repeat=3) if np.dot(way, draws) <= energy]
-    listed = round_totals._configurations(tuple(draws), energy)
+    listed = round_totals.extreme_configurations(tuple(draws), energy)
     assert set(listed) <= set(every)
     directions = np.random.default_rng(seed).random((3, 200))
     assert (listed @ directions).max(axis=0) == pytest.approx((every @ directions).max(axis=0))

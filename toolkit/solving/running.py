@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from wsnlife.catalogue.table import Method
+from wsnlife.core.jit.arguments import keeping_tuples
 from wsnlife.covers.cover_list import NO_SCHEDULE
 from wsnlife.covers.reachability import why_impossible
 from wsnlife.covers.task import Outcome, Task
@@ -20,7 +21,8 @@ def obstacle_to(task: Task) -> str | None:
 
 
 def run_method(method: Method, settings: Any, task: Task) -> Outcome:
-    outcome = method.run(task, settings)
+    with keeping_tuples():
+        outcome = method.run(task, settings)
     if outcome.wants_prices and not task.deadline.expired:
         return _with_prices(task, outcome)
     return outcome
