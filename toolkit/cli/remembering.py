@@ -1,6 +1,5 @@
 """A result records the options that its instance was read with, so they need not be typed again."""
 
-import copy
 import os
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -56,14 +55,14 @@ def _is_given(value: Any) -> bool:
 
 
 def _built(build: Build, given: dict[str, Any]) -> "Instance":
-    # A copy, since `replace` would validate the whole instance again.
-    instance = copy.copy(build(dict(given)))
-    vars(instance)["options"] = {
+    from wsnlife.core.network import unchecked_copy
+
+    options = {
         key: os.fspath(value) if isinstance(value, Path) else value
         for key, value in given.items()
         if key != "file"
     }
-    return instance
+    return unchecked_copy(build(dict(given)), options=options)
 
 
 def recorded_result(path: object) -> "Result | None":

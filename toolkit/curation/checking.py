@@ -16,8 +16,6 @@ from wsnlife.formats.source import FilePath
 from wsnlife.scoring.words import one_line
 from wsnlife.verification.verify import result_or_schedule, verify
 
-_UNFINISHED = "the upper bound was neither confirmed nor refuted"
-
 
 def verify_library(
     name: str | None = None, *, time_limit: float | None = 10.0, clone: FilePath = "."
@@ -55,6 +53,8 @@ def verify_library(
 
 
 def _is_confirmed(archive: Archive, entry: LibraryEntry, time_limit: float | None) -> bool:
+    from wsnlife.verification.certificate import UNFINISHED  # `submit` needs no Pyomo.
+
     instance, result = archive.network(entry.name), archive.result(entry.name)
     listed = entry.lifetime, entry.upper_bound, entry.proven, 1 if entry.rounds else None
     stored = result.lifetime, result.upper_bound, result.status == "optimal", result.whole_round
@@ -63,7 +63,7 @@ def _is_confirmed(archive: Archive, entry: LibraryEntry, time_limit: float | Non
     try:
         verify(instance, result, bound=True, time_limit=time_limit)
     except VerificationError as error:
-        if not str(error).startswith(_UNFINISHED):
+        if not str(error).startswith(UNFINISHED):
             raise
         return False
     return True

@@ -87,8 +87,7 @@ def compare(
     check_covers_are_defined(instance)
     check_time_model(instance, rounds)
     length = units.duration(round_length, instance.time_unit, "the round length")
-    unlimited = time_limit is None or time_limit == math.inf
-    limit = math.inf if unlimited else validation.non_negative(time_limit, "the time limit")
+    limit = validation.time_limit(time_limit)
     shared = {
         "rounds": bool(rounds),
         "round_length": validation.positive(length, "the round length"),

@@ -35,6 +35,8 @@ from wsnlife.models.certificate.rounds import Finding, findings_on_rounds
 from wsnlife.models.certificate.traffic import TrafficCheck
 from wsnlife.models.tolerances import rounds_within
 
+UNFINISHED = "the upper bound was neither confirmed nor refuted"
+
 
 def verify_bound(instance: Instance, result: Result, time_limit: float | None = None) -> float:
     """Return a bound derived afresh that is at most the result's; in continuous time, to 1e-6.
@@ -218,7 +220,4 @@ def _unfinished(deadline: Deadline, confirmed: str) -> BaseException:
     if deadline.interrupted:
         return KeyboardInterrupt()
     when = f" within {deadline.limit:g} s" if deadline.expired else ""
-    return VerificationError(
-        f"the upper bound was neither confirmed nor refuted{when}; "
-        f"a bound of {confirmed} is confirmed"
-    )
+    return VerificationError(f"{UNFINISHED}{when}; a bound of {confirmed} is confirmed")
