@@ -37,6 +37,8 @@ class Pricing:
     """Covers to start from, as small changes to them are likely to help."""
     most_draw: Floats | None = None
     """By sensor. A cover that draws more will be thrown away, so it need not be found."""
+    cutoff: float = math.inf
+    """Exact pricing may stop once it has proven that no cover costs less."""
 
     def with_floor(self, floor: float) -> "Pricing":
         """Free sensors get a small price too, the lower the more energy they have left."""

@@ -10,7 +10,7 @@ from wsnlife.core.arrays import Floats, Indices
 from wsnlife.covers.cover_list import Cheapest, Columns, Covers
 from wsnlife.covers.min_target import Bound, min_target_bound
 from wsnlife.covers.problem import Problem
-from wsnlife.models.sparse.cheapest_cover import solve_cheapest
+from wsnlife.models.sparse.cheapest_cover import Effort, solve_cheapest
 from wsnlife.models.sparse.least_covers import least_covers
 from wsnlife.models.sparse.program import Program
 
@@ -60,9 +60,8 @@ class OptionModel(CoverModel):
     def cheapest_cover(self, pricing: Pricing, most_work: float) -> Cheapest:
         program = Program()
         awake = self.add_cover(program)
-        found = solve_cheapest(
-            program, awake, self.costs(pricing), pricing.budget.deadline, most_work
-        )
+        effort = Effort(pricing.budget.deadline, most_work, pricing.cutoff)
+        found = solve_cheapest(program, awake, self.costs(pricing), effort)
         pricing.budget.work += found.work
         # The solver's tolerances may let through what is no cover.
         return found._replace(covers=[cover for cover in found.covers if self.is_cover(cover)])

@@ -1,6 +1,7 @@
 """Which stages take part in a solve, and when it is over."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 from wsnlife.colgen.barrier.maximum_flow import MaximumFlow
@@ -11,6 +12,7 @@ from wsnlife.colgen.coverage.directed_bound import DirectedBound
 from wsnlife.colgen.coverage.extend import ExtendBottleneck
 from wsnlife.colgen.coverage.first_schedule import FirstSchedule
 from wsnlife.colgen.coverage.relay_bound import RelayBound
+from wsnlife.colgen.coverage.rounds.background import BackgroundSearch
 from wsnlife.colgen.coverage.rounds.dive import Dive
 from wsnlife.colgen.coverage.rounds.exact import ExactRounds
 from wsnlife.colgen.coverage.rounds.greedy import GreedyRounds
@@ -94,9 +96,14 @@ class Strategy:
             alone = self._allowed([*opening, *continuous], relaxed)
             yield from share_work(alone, rounds, lambda: is_done() or relaxed.is_stalled)
         stages = self._in_rounds(rounds, opening, continuous)
-        if isinstance(best, OrderedSearch):
-            stages = _in_order(best, stages)
-        yield from share_work(self._allowed(stages, relaxed), best, is_done)
+        with ExitStack() as afterwards:
+            if isinstance(best, OrderedSearch):
+                stages = _in_order(best, stages)
+            elif isinstance(best, CoverageRounds):
+                stages = _on_two_cores(
+                    afterwards.enter_context(closing(BackgroundSearch(best))), stages
+                )
+            yield from share_work(self._allowed(stages, relaxed), best, is_done)
 
     def _opening(self, best: Search | RoundSearch) -> list[Stage]:
         """The stages that need no master."""
@@ -121,19 +128,21 @@ class Strategy:
                 return pricing
             flows = Flows(best, search.model)  # Where it applies, it does far better.
             return [flows, *(_While(lambda: flows.is_over, stage) for stage in pricing)]
-        proving = [RelayBound(search), ExactPricing(search)]
+        proving: list[Stage] = [RelayBound(search)]
         if search is best:
-            proving.insert(1, DirectedBound(search, None))
+            proving.append(DirectedBound(search, None))
         if not self.balance:
-            return [OraclePricing(search, polishes=False), *proving]
+            return [OraclePricing(search, polishes=False), *proving, ExactPricing(search)]
         stages = [] if is_part else [ExtendBottleneck(search, self._solve_part)]
         balance = Balance(search)
         if search.coverage.is_dense and not search.conditions:
             # The swap search finds far better covers than the oracles there.
             oracles = OraclePricing(search, polishes=True, share=0.1)
-            return [*stages, balance, oracles, SwapSearch(search), *proving]
+            return [*stages, balance, oracles, SwapSearch(search), *proving, ExactPricing(search)]
         oracles = OraclePricing(search, polishes=True)
-        return [*stages, balance, _While(lambda: not balance.is_coarse, oracles, 1.0), *proving]
+        exact = ExactPricing(search, is_quick=search.model is search.coverage)
+        pricing = [_While(lambda: not balance.is_coarse, it, part=1.0) for it in (oracles, exact)]
+        return [*stages, balance, *pricing, *proving]
 
     def _in_rounds(
         self, rounds: RoundSearch, opening: list[Stage], continuous: list[Stage]
@@ -182,6 +191,13 @@ def _in_order(ordered: OrderedSearch, unordered_stages: list[Stage]) -> list[Sta
 
     guiding = [_While(may_help, stage) for stage in unordered_stages]
     return [Interleave(ordered), *guiding, WeightedSearch(ordered), ExactRounds(ordered)]
+
+
+def _on_two_cores(background: BackgroundSearch, stages: list[Stage]) -> list[Stage]:
+    def until_begun(stage: Stage) -> Stage:
+        return _While(lambda: not background.has_begun, stage, part=1.0)
+
+    return [*(until_begun(it) if it.name == background.name else it for it in stages), background]
 
 
 def _while_relaxation_may_help(rounds: RoundSearch, stage: Stage) -> Stage:

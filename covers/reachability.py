@@ -102,7 +102,11 @@ def _range_to_connect(
 
 def radio_parts(problem: Problem) -> Indices:
     """A label per node, equal for nodes joined through the base and sensors that have options."""
-    alive: Flags = np.append(np.diff(problem.option_start) > 0, problem.has_base)
+    return linked_parts(problem, np.append(np.diff(problem.option_start) > 0, problem.has_base))
+
+
+def linked_parts(problem: Problem, alive: Flags) -> Indices:
+    """A label per node, equal for nodes joined through those that are `alive`."""
     tails, heads = row_of_entries(problem.link_start), problem.links
     kept = alive[tails] & alive[heads]
     if not repays_scipy(len(tails), _FEW_LINKS):

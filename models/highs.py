@@ -20,6 +20,8 @@ from wsnlife.models.stoppable import run_stoppably
 
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 INFEASIBLE = highspy.HighsModelStatus.kInfeasible
+DUAL, PRIMAL = 1, 4
+"""The two simplex methods."""
 DEVEX = 1
 """The pricing rule of the dual simplex method that suits small LPs best."""
 _TRUSTED = (

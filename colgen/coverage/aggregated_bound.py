@@ -13,6 +13,8 @@ from wsnlife.models.sparse.odd_sets import with_odd_sets
 
 _FIRST_TARGETS = 8
 """The few scarcest targets usually decide the bound at once. Each step doubles them."""
+_LEAST_GROWTH = 0.6
+"""Where few are short, the next scarcest come along, or they would each cost an LP in turn."""
 _NEARLY_ALL = 0.6
 """Past this share of the targets, the next step takes them all."""
 _SMALL_PAIRS = 15_000
@@ -81,14 +83,16 @@ class AggregatedBound(Stage):
         times, target_prices = np.zeros(len(problem.power)), np.zeros(len(problem.demand))
         times[cheapest], target_prices[self._weakest] = 1 / problem.power[cheapest], 1.0
         search.offer_bound(search.prices, target_prices)
-        return len(_scarce_targets(problem, times, search.bound, self._weakest)) == 0
+        return _scarce_targets(problem, times, search.bound, self._weakest)[1] == 0
 
     def _add_scarce_targets(self, times: Floats) -> None:
         """Those that the last solution left short. With none, it solves the whole LP."""
         problem = self._search.problem
-        scarce = _scarce_targets(problem, times, self._search.bound, self._targets)
-        self._is_growing = len(scarce) > 0
-        self._targets = indices(np.union1d(self._targets, scarce[: len(self._targets)]))
+        scarcest, short = _scarce_targets(problem, times, self._search.bound, self._targets)
+        count = min(max(short, int(_LEAST_GROWTH * len(self._targets))), len(self._targets))
+        self._is_growing = short > 0
+        if self._is_growing:
+            self._targets = indices(np.union1d(self._targets, scarcest[:count]))
         if self._is_growing and len(self._targets) > _NEARLY_ALL * len(problem.demand):
             self._targets = indices(np.arange(len(problem.demand)))
 
@@ -121,13 +125,15 @@ class AggregatedBound(Stage):
         search.charge(1_000 + relaxed.work)
 
 
-def _scarce_targets(problem: Problem, times: Floats, lifetime: float, known: Indices) -> Indices:
-    """The targets left short, the worst first, when all spare energy goes to the widest levels."""
+def _scarce_targets(
+    problem: Problem, times: Floats, lifetime: float, known: Indices
+) -> tuple[Indices, int]:
+    """The targets by rising supply, and how many are short, with all spare energy spent widely."""
     times = with_spare_energy(problem, times, lifetime, np.diff(problem.target_start) * 1.0)
     watched = np.bincount(
         problem.targets, times[row_of_entries(problem.target_start)], len(problem.demand)
     )
     supply = watched / problem.demand
     supply[known] = np.inf
-    order = np.argsort(supply, kind="stable")
-    return indices(order[supply[order] < lifetime * (1 - 1e-9)])
+    short = int(np.count_nonzero(supply < lifetime * (1 - 1e-9)))
+    return indices(np.argsort(supply, kind="stable")), short

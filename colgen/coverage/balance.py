@@ -109,9 +109,13 @@ class Balance(Stage):
         if self._quick_slots() * building_work(search.problem) <= _QUICK_WORK:
             balancer = Balancer.filling_bound(search, self._quick_slots(), _QUICK_FLOOR)
             yield self._offer(balancer, self._sweep(balancer, _QUICK_SWEEPS))
+        self.is_coarse = len(search.prices) > _FEW_SENSORS and not search.coverage.is_dense
         balancer = yield from self._start()
         if self.is_coarse:
             balancer = yield from self._refine(balancer)
+            if search.gap < _FAR_GAP:  # The coarse floor has kept the covers off the bound's face.
+                search.offer_guide(search.prices)
+                balancer = yield from self._start()
         follows_master = False
         while True:
             work, gap, count = search.budget.work, search.gap, len(balancer.durations)
@@ -127,7 +131,6 @@ class Balance(Stage):
 
     def _start(self) -> Generator[Added, None, Balancer]:
         search, first = self._search, _FIRST_SWEEPS
-        self.is_coarse = len(search.prices) > _FEW_SENSORS and not search.coverage.is_dense
         floor = _COARSE_FLOOR if self.is_coarse else self._floor()
         count = fitting_slot_count(search, self.is_coarse)
         balancer = Balancer.filling_bound(search, count, floor)
@@ -165,8 +168,6 @@ class Balance(Stage):
                 offered_at = search.budget.work
         while 1.5 * len(balancer.durations) < fitting_slot_count(search):
             balancer = balancer.split()
-        if search.gap < _FAR_GAP:
-            balancer.set_prices(search.prices, self._floor())
         self.is_coarse = False
         yield self._offer_latest(balancer)
         return balancer

@@ -24,14 +24,14 @@ from wsnlife.covers.problem import Problem, watches_enough, with_targets
 from wsnlife.covers.routing import next_hops
 from wsnlife.models.minimal_covers import minimal_covers
 from wsnlife.models.sparse import cover_rows
-from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 from wsnlife.models.sparse.program import Program
 
 _TEMPERATURE = 0.06
 """Polishing anneals from this."""
 _MOST_BITSET_WORK = 40e6
 """A search on bitsets that takes more has no structure to use, and the MIP may do better."""
-_WORK_PER_PAIR = 10.0
+_WORK_PER_PAIR = 2.0
 _WORK_PER_LINK = 150.0
 """Guesses at the work of exact pricing, for the sensors that have a price."""
 _MOST_OPTIONS_LISTED = 150
@@ -49,6 +49,7 @@ class TargetCoverage(OptionModel):
         """Each target's part in the cost of a cover at the bound's prices, where that is known."""
         self.tightened = problem
         """The problem with the separators found so far as further targets."""
+        self._lazy_separators: list[Indices] = []
 
     @cached_property
     def second_partial_cover(self) -> PartialCover:
@@ -119,9 +120,13 @@ class TargetCoverage(OptionModel):
         if self.is_dense and most_work <= _MOST_BITSET_WORK and pricing.most_draw is None:
             found = DenseSearches(self.problem, deadline).cheapest(cost, most_work)
         else:
-            found = cheapest_by_mip(self.tightened, cost, deadline, most_work)
+            found = self.cheapest_at(cost, Effort(deadline, most_work, pricing.cutoff))
         pricing.budget.work += found.work
         return found._replace(covers=list(self.made_minimal(Covers.of(found.covers), pricing)))
+
+    def cheapest_at(self, cost: Floats, effort: Effort) -> Cheapest:
+        """Exact pricing at these costs by option. The covers need not be minimal."""
+        return cheapest_by_mip(self.tightened, cost, effort, self._lazy_separators)
 
     def made_minimal(self, covers: Covers, pricing: Pricing) -> Covers:
         """These covers without what they can spare, at no higher cost."""

@@ -30,11 +30,11 @@ class CoverageSearch(Search):
         self.cuts: Cuts | None = None
         """Those that prove the bound, if it is the directed LP's."""
 
-    def subproblem(self, problem: Problem) -> "CoverageSearch":
+    def subproblem(self, problem: Problem, budget: Budget | None = None) -> "CoverageSearch":
         conditions = self.conditions if problem.has_radio else self.conditions - {"radio"}
         seed = self.new_seed()
         coverage = TargetCoverage(problem, built_in(self.coverage.oracles), seed)
-        return CoverageSearch(coverage, conditions, seed, self.budget)
+        return CoverageSearch(coverage, conditions, seed, budget or self.budget)
 
     def offer_bound(self, prices: Floats, target_prices: Floats | None = None) -> bool:
         is_taken = super().offer_bound(prices)

@@ -25,7 +25,7 @@ from wsnlife.covers.hops import options_and_hops, routed
 from wsnlife.covers.min_target import Bound, min_target_bound
 from wsnlife.covers.problem import keep_options, watches_enough, without_radio
 from wsnlife.covers.reduction import has_one_cover, reduced
-from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 
 # Each cover of a batch raises the prices of its sensors, as in Garg–Könemann. Large steps find
 # new covers, and small ones the last digits, so each batch draws its own from this range.
@@ -181,7 +181,7 @@ class TrafficModel(CoverModel):
     def cheapest_sources(self, pricing: Pricing, most_work: float) -> Cheapest:
         """Exact pricing of `sources`. Without aggregation, its bound holds for every cover."""
         cost, deadline = self.source_costs(pricing.prices)[0], pricing.budget.deadline
-        found = cheapest_by_mip(self.sources.problem, cost, deadline, most_work)
+        found = cheapest_by_mip(self.sources.problem, cost, Effort(deadline, most_work))
         pricing.budget.work += found.work
         request = self.sources.request(cost + 1e-12 * (cost.max() or 1.0), 0.0, deadline)
         minimal = list(request.complete(Covers.of(found.covers)))

@@ -7,7 +7,7 @@ from wsnlife.core.arrays import Flags, Floats
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.cover_list import Cheapest
 from wsnlife.covers.problem import without_radio
-from wsnlife.models.sparse.cheapest_cover import solve_cheapest
+from wsnlife.models.sparse.cheapest_cover import Effort, solve_cheapest
 from wsnlife.models.sparse.cover_rows import add_cover
 from wsnlife.models.sparse.program import Program
 
@@ -43,7 +43,7 @@ def cheapest_awake(
 
     cost = np.where(is_usable, prices[problem.sensor] * network.power, np.inf)
     variables, costs = np.append(awake, paying), np.append(cost, network.lengths(prices))
-    found = solve_cheapest(program, variables, costs, deadline, most_work)
+    found = solve_cheapest(program, variables, costs, Effort(deadline, most_work))
     return found._replace(covers=[cover[cover < len(awake)] for cover in found.covers])
 
 

@@ -41,6 +41,12 @@ def inlined(function: Function) -> Function:
     return function
 
 
+def vectorised(function: Function) -> Function:
+    """A loop over whole arrays, compiled for speed where all others are compiled for size."""
+    ROLES[function] = "vectorised"
+    return function
+
+
 def expanded(function: Function) -> Function:
     """A function that is pasted into its callers before they compile.
 

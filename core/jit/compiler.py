@@ -52,6 +52,8 @@ def _rewriter(steps: type) -> Rewriter:
     def finish(function: Any, copy: Any) -> Any:
         if ROLES[function] == "expanded":
             return numba.njit(inline="always")(copy)
+        if ROLES[function] == "vectorised":
+            return _jit(copy, compiler.Compiler)
         return _jit(copy, steps, forceinline=ROLES[function] == "inlined")
 
     return Rewriter({count_bits: _count_bits}, finish)

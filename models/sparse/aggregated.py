@@ -17,6 +17,9 @@ from wsnlife.models.sparse.program import Program, work_of
 
 # Interior point overtakes the simplex method at about this many coefficients.
 _LARGE = 15_000
+# With so many sensors to a target, the primal simplex method is the quickest at any size.
+_WIDE = 4
+W0 = 5000
 
 
 @dataclass(frozen=True)
@@ -65,13 +68,15 @@ def solve_aggregated(
 ) -> Relaxed | None:
     """With `central`, the solution is inside the optimal face: quicker to find, but less exact."""
     program, index = aggregated_program(problem, time_unit)
-    is_large = central or len(problem.targets) > _LARGE
+    is_wide = len(problem.battery) > _WIDE * len(problem.demand) and len(problem.targets) > W0
+    is_large = central or (len(problem.targets) > _LARGE and not is_wide)
     solver = program.load(
         highs.new_solver(
             solver="ipm" if is_large else "simplex",
             presolve="on" if is_large and not central else "off",
             run_crossover="off" if central else "on",
             ipm_optimality_tolerance=1e-5 if central else 1e-8,
+            simplex_strategy=highs.PRIMAL if is_wide else highs.DUAL,
             simplex_dual_edge_weight_strategy=highs.DEVEX,
             primal_feasibility_tolerance=1e-6 if central else 1e-9,
             dual_feasibility_tolerance=1e-6 if central else 1e-9,

@@ -14,7 +14,7 @@ def add_cover(program: Program, problem: Problem, is_free: Flags | None = None) 
     `is_free` marks the sensors that may as well be awake, since they cost nothing.
     """
     awake = program.variables(len(problem.power), upper=1.0, integer=True)
-    add_coverage(program, problem, awake, program.variables(1, lower=1.0, upper=1.0), integer=True)
+    add_coverage(program, problem, awake, None, integer=True)
     if problem.has_radio:
         nobody = np.zeros(len(problem.battery), dtype=np.bool_)
         _add_connectivity(program, problem, awake, nobody if is_free is None else is_free)
@@ -22,9 +22,14 @@ def add_cover(program: Program, problem: Problem, is_free: Flags | None = None) 
 
 
 def add_coverage(
-    program: Program, problem: Problem, awake: np.ndarray, extent: np.ndarray, integer: bool
+    program: Program, problem: Problem, awake: np.ndarray, extent: np.ndarray | None, integer: bool
 ) -> np.ndarray:
-    """One level a sensor and enough watchers, over a time of `extent`. Returns the target rows."""
+    """One level a sensor and enough watchers, over a time of `extent` or else of 1.
+
+    Returns the target rows.
+    """
+    longest = 1.0 if extent is None else np.inf
+    extent = program.variables(1, lower=1.0, upper=1.0) if extent is None else extent
     target_rows = program.constraints(len(problem.demand), lower=0.0)
     # An option may count twice toward an odd set, and is then listed twice in a row.
     options = row_of_entries(problem.target_start)
@@ -34,7 +39,7 @@ def add_coverage(
     if problem.required == len(problem.demand):
         program.put(target_rows, extent, -problem.demand)
     else:
-        watched = program.variables(len(problem.demand), integer=integer)
+        watched = program.variables(len(problem.demand), upper=longest, integer=integer)
         program.put(target_rows, watched, -problem.demand)
         within_extent = program.constraints(len(watched), upper=0.0)
         program.put(within_extent, watched, 1.0)

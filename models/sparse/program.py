@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wsnlife.core.arrays import Floats, indices, row_starts
+from wsnlife.core.arrays import Flags, Floats, indices, row_starts
 from wsnlife.core.deadline import Deadline
 from wsnlife.models.highs import Matrix, check, lagrangian_bound, run
 
@@ -15,6 +15,20 @@ from wsnlife.models.highs import Matrix, check, lagrangian_bound, run
 _MIP_OVERHEAD = 4
 _NODE_WORK = 200
 _PIVOTS_PER_POLL = 40
+
+
+class Arrays(NamedTuple):
+    """A program, with its coefficients in no order."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    entries: Floats
+    row_lower: Floats
+    row_upper: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    is_integer: Flags
 
 
 @dataclass
@@ -68,9 +82,7 @@ class Program:
 
     def load(self, solver: Any, relaxed: bool = False) -> Any:
         """Hand the program, or its LP relaxation, to a new solver."""
-        lows, highs = _joined(self._rows)
-        costs, lower, upper, is_integer = _joined(self._columns)
-        rows, columns, values = _joined(self._entries)
+        rows, columns, values, lows, highs, costs, lower, upper, is_integer = self.arrays()
         order = np.argsort(columns, kind="stable")
         starts = row_starts(np.bincount(columns, minlength=len(costs)))[:-1]
         none = indices([])
@@ -94,12 +106,13 @@ class Program:
         matrix = self.matrix()
         return lagrangian_bound(matrix._replace(upper=np.minimum(matrix.upper, largest)), duals)
 
+    def arrays(self) -> Arrays:
+        return Arrays(*_joined(self._entries), *_joined(self._rows), *_joined(self._columns))
+
     def matrix(self) -> Matrix:
         from scipy.sparse import csr_array
 
-        lows, highs = _joined(self._rows)
-        costs, lower, upper, is_integer = _joined(self._columns)
-        rows, columns, values = _joined(self._entries)
+        rows, columns, values, lows, highs, costs, lower, upper, is_integer = self.arrays()
         entries = csr_array((values, (rows, columns)), shape=(len(lows), len(costs)))
         return Matrix(entries, lows, highs, costs, lower, upper, is_integer)
 

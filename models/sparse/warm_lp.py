@@ -18,16 +18,16 @@ EXACT: dict[str, Any] = {
 }
 """The settings of an LP whose solution is to be a schedule."""
 
-# New columns leave the basis feasible for the primal method, and new limits for the dual.
-_PRIMAL, _DUAL = 4, 1
-
 Vectors = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Compressed rows or columns: where each starts, then their places and their entries."""
 _EMPTY: Vectors = (indices([]), indices([]), np.zeros(0))
 
 
 class WarmLP:
-    """A minimisation over variables that are not negative."""
+    """A minimisation over variables that are not negative.
+
+    New columns leave the basis feasible for the primal method, and new limits for the dual.
+    """
 
     def __init__(self, program: Program | None = None, **settings: Any) -> None:
         self._solver = highs.new_solver(
@@ -35,7 +35,7 @@ class WarmLP:
         )
         if program is not None:
             program.load(self._solver)
-        self._strategy = _DUAL if program is None else _PRIMAL
+        self._strategy = highs.DUAL if program is None else highs.PRIMAL
         self.values: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(0)
         """These two are of the last solution. A binding upper limit has a positive dual."""
@@ -61,7 +61,7 @@ class WarmLP:
     def add_rows(self, upper: Floats, rows: Vectors = _EMPTY) -> None:
         lower = np.full(len(upper), -np.inf)
         highs.check(self._solver.addRows(len(upper), lower, upper, *_arrays(rows)), "the rows")
-        self._strategy = _DUAL
+        self._strategy = highs.DUAL
 
     def add_columns(self, cost: ArrayLike, columns: Vectors, upper: float = np.inf) -> np.ndarray:
         """Returns their indices."""
@@ -74,7 +74,7 @@ class WarmLP:
         limits = (np.full(len(columns), limit, np.float64) for limit in (lower, upper))
         status = self._solver.changeColsBounds(len(columns), indices(columns), *limits)
         highs.check(status, "the limits of columns")
-        self._strategy = _DUAL
+        self._strategy = highs.DUAL
 
     def drop_columns(self, columns: np.ndarray) -> None:
         highs.check(self._solver.deleteCols(len(columns), indices(columns)), "to drop columns")
@@ -83,10 +83,10 @@ class WarmLP:
         """Return whether there is a new solution."""
         solver = self._solver
         highs.configure(solver, simplex_strategy=self._strategy)
-        status, self._strategy = highs.run(solver, deadline), _PRIMAL
+        status, self._strategy = highs.run(solver, deadline), highs.PRIMAL
         if status not in (highs.OPTIMAL, highs.INFEASIBLE) and not deadline.expired:
             solver.clearSolver()  # The old basis may be what defeated it.
-            highs.configure(solver, simplex_strategy=_DUAL)
+            highs.configure(solver, simplex_strategy=highs.DUAL)
             status = highs.run(solver, deadline)
         if status == highs.OPTIMAL:
             solution = solver.getSolution()

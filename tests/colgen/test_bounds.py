@@ -25,7 +25,7 @@ from wsnlife.covers.flatten import flatten
 from wsnlife.covers.problem import with_targets
 from wsnlife.covers.reduction import reduced, with_unit_batteries
 from wsnlife.models.sparse.aggregated import solve_aggregated
-from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 
 
 def pairs_of_targets(seed):
@@ -183,7 +183,7 @@ def test_searches_on_bitsets_agree_with_the_integer_program():
     problem = flatten(Instance.from_coverage(random.random((40, 40)) < 0.55))
     searches, cost = DenseSearches(problem, Deadline()), random.uniform(0.2, 0.45, 40)
     cost[0] = 0.0
-    least = cheapest_by_mip(problem, cost, Deadline()).lower_bound
+    least = cheapest_by_mip(problem, cost, Effort(Deadline())).lower_bound
     found = searches.cheapest(cost, most_work=1e9)
     assert is_dense(problem)
     assert found.lower_bound == pytest.approx(least)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from support.brute_force import all_covers
 from support.searches import search_for
-from support.strategies import seeded, tiny_instances
+from support.strategies import seeded, tiny_instance, tiny_instances
 from wsnlife import Instance
 from wsnlife.colgen.coverage.balancing.balancer import Balancer
 from wsnlife.colgen.master.basic_solution import basic_durations
@@ -22,11 +22,12 @@ from wsnlife.covers.dense.bitsets import by_rising_cost
 from wsnlife.covers.dense.branch import new_tree, search_tree
 from wsnlife.covers.dominance import needed_targets
 from wsnlife.covers.flatten import flatten
-from wsnlife.covers.problem import watched_by
+from wsnlife.covers.problem import watched_by, watches_enough
 from wsnlife.covers.reduction import reduced
 from wsnlife.models.sparse.arc_flow import largest_arc_flow
-from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 from wsnlife.models.sparse.configurations import maximal_configurations
+from wsnlife.models.sparse.lazy_separators import connected_cover, separators_against
 from wsnlife.models.sparse.separators import Separation
 
 
@@ -71,7 +72,7 @@ def test_the_integer_program_finds_the_cheapest_cover(instance):
     cost = prices[problem.sensor] * problem.power
     covers = covers_as_options(instance, problem)
     least = min((cost[cover].sum() for cover in covers), default=np.inf)
-    found = cheapest_by_mip(problem, cost, Deadline())
+    found = cheapest_by_mip(problem, cost, Effort(Deadline()))
     assert found.lower_bound == pytest.approx(least)
     assert all(sorted(cover) in covers for cover in found.covers)
     assert min((cost[cover].sum() for cover in found.covers), default=np.inf) == pytest.approx(
@@ -93,6 +94,26 @@ def test_a_separator_meets_every_cover_and_is_thin(instance):
             assert all(np.isin(cover, separator).any() for cover in covers)
         if covers:
             assert Separation(problem, blend / len(covers)).thin_separators(target, anchor=0) == []
+
+
+def test_a_lazy_separator_meets_every_cover_and_cuts_off_its_options():
+    found = 0
+    for seed in range(400):
+        instance = tiny_instance(seed, ("demand", "partial", "radio"), max_sensors=6)
+        problem, random = flatten(instance), np.random.default_rng(seed)
+        covers = covers_as_options(instance, problem) if problem.has_radio else []
+        for _ in range(12 * bool(covers)):
+            shuffled = random.permutation(len(problem.power))
+            options = np.sort(shuffled[np.unique(problem.sensor[shuffled], return_index=True)[1]])
+            options = options[random.random(len(options)) < 0.6]
+            if (cover := connected_cover(problem, options)) is not None:
+                assert cover.tolist() in covers
+            elif watches_enough(problem, options):
+                for separator in separators_against(problem, options):
+                    found += 1
+                    assert not np.isin(options, separator).any()
+                    assert all(np.isin(cover, separator).any() for cover in covers)
+    assert found > 30
 
 
 def test_a_lone_relay_is_a_separator():

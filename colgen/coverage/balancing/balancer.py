@@ -16,6 +16,7 @@ from wsnlife.core.threads import WORTH_A_THREAD, both
 from wsnlife.covers.builders.ruin_recreate import Guidance, building_work, move_work
 from wsnlife.covers.builders.target_prices import fitted_target_prices, weights_of
 from wsnlife.covers.cover_list import Covers, blank_rows
+from wsnlife.covers.problem import Problem
 from wsnlife.covers.rounds import FULL
 
 MOST_SLOTS = 1500
@@ -109,7 +110,7 @@ class Balancer:
         work = self._visit_work(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
         batch, small_part = 1 + int(WORK_PER_CALL / work), len(visits) // _FEWEST_BATCHES_AT_ONCE
-        at_once = 2 if small_part * work >= WORTH_A_THREAD else 1
+        at_once = 2 if sweeps_on_two_cores(len(visits), work) else 1
         batch = min(batch, small_part) if at_once == 2 else batch
         batches = [visits[first : first + batch] for first in range(0, len(visits), batch)]
         search.charge(work * len(visits) / at_once)
@@ -139,7 +140,8 @@ class Balancer:
 
     def repair(self, steps: int, increments: Floats) -> None:
         """After a sweep, work on the overdrawn sensors alone."""
-        search, work = self._search, self._visit_work(effort=0.0) / 2
+        search = self._search
+        work = self._visit_work(effort=0.0) / 2 + 2 * move_work(search.problem)
         slots = self.slots._replace(guidance=self.slots.guidance._replace(effort=0.0))
         batch = 1 + int(WORK_PER_CALL / (4 * work))
         steps = min(steps, _MOST_REPAIR_CALLS * batch)
@@ -155,7 +157,7 @@ class Balancer:
         problem, size = self._search.problem, self.slots.sizes.mean()
         if size == 0 or not self._is_swept:
             return building_work(problem) * (1 + 4 * effort)
-        return float(0.02 * len(problem.demand) + size * (1 + (effort + 0.2) * move_work(problem)))
+        return visit_work(problem, float(size), effort)
 
     def resized(self, durations: Floats, covers: Covers) -> "Balancer":
         """Other slots, which start from these covers and keep the prices and penalties."""
@@ -198,6 +200,16 @@ class Balancer:
     def lean_toward(self, prices: Floats) -> None:
         """Go half way to these prices on a log scale, since prices span many magnitudes."""
         self.slots.price[:] = np.sqrt(self.slots.price * (prices + self._floor / 100))
+
+
+def visit_work(problem: Problem, size: float, effort: float) -> float:
+    """For a slot whose cover has so many sensors."""
+    return 0.02 * len(problem.demand) + size * (1 + (effort + 0.2) * move_work(problem))
+
+
+def sweeps_on_two_cores(count: int, work: float) -> bool:
+    """Whether a sweep of so many slots does, with this work for each."""
+    return count // _FEWEST_BATCHES_AT_ONCE * work >= WORTH_A_THREAD
 
 
 def fitting_slot_count(search: CoverageSearch, is_coarse: bool = False) -> int:

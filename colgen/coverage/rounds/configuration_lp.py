@@ -85,13 +85,14 @@ class ConfigurationLP:
         quotas[self._options[has_quota]] = np.round(blend @ self._rounds)[has_quota]
         return quotas
 
-    @property
-    def prices(self) -> Floats:
-        """By sensor: the most that its battery can be worth at `cost`."""
-        prices = self._duals[len(self._options) :] * FULL
-        values = self._rounds @ self.cost[self._options]
-        prices[self.sensors] = np.maximum.reduceat(values, self._first[:-1])
-        return prices
+    def worth(self, cost: Floats) -> Floats:
+        """By sensor: the most that its battery can earn at these costs, which rise with power."""
+        problem = self._search.problem
+        worth = np.zeros(len(problem.battery))
+        np.maximum.at(worth, problem.sensor, FULL * cost / problem.power)
+        values = self._rounds @ cost[self._options]
+        worth[self.sensors] = np.maximum.reduceat(values, self._first[:-1])
+        return worth
 
     def add_covers(self, covers: Covers) -> int:
         covers = covers.new_to(self._known)
@@ -138,7 +139,7 @@ class ConfigurationLP:
     def solve(self) -> bool:
         """Return whether there is a solution."""
         is_solved = self._lp.solve(self._search.deadline)
-        self._search.charge(1_000 + 2 * self._lp.work + 0.005 * self._rounds.nnz)
+        self._search.charge(1_000 + 1.2 * self._lp.work + 0.005 * self._rounds.nnz)
         if not is_solved:
             return False
         self._duals = duals = np.maximum(self._lp.duals, 0.0)

@@ -12,11 +12,12 @@ from wsnlife.colgen.coverage.rounds.search import (
 )
 from wsnlife.colgen.loop import COVER_CONDITIONS, Added, Stage
 from wsnlife.colgen.round_search import rounded_down
+from wsnlife.core.arrays import Floats
 from wsnlife.covers.builders.ruin_recreate import building_work, move_work
 from wsnlife.covers.builders.target_prices import fitted_target_prices
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.trimming import affordable_counts
-from wsnlife.models.sparse.cheapest_cover import cheapest_by_mip
+from wsnlife.models.sparse.cheapest_cover import Effort
 
 _MOST_ROWS = 1600
 """A dive solves hundreds of LPs."""
@@ -31,10 +32,16 @@ _RETREATS = 15
 """How often a dive may take back a configuration that lost the goal."""
 _FLOOR = 1e-3
 """The price of a sensor with energy to spare, so that covers do not waste it."""
-_COVERS = 16
+_SMOOTHING = 0.6
+"""The root is priced at a running mean of its duals, in which the past has this weight."""
+_FEW_COVERS = 4
+"""Where the builders find fewer, the root is priced exactly."""
+_FEW_OPTIONS = 550
+"""With so few the LP is quick, and often does what no other stage can."""
+_ROOT_COVERS, _COVERS = 32, 16
 _EFFORT = 1.5
 """Each round of pricing improves so many running covers, with these moves a sensor."""
-_EXACT_WORK = 200_000.0
+_EXACT_WORK = 1_000_000.0
 """For the bound's exact pricing. It doubles with each dive: a proof may need any amount."""
 _NEARLY = 1e-6
 
@@ -51,9 +58,11 @@ class Dive(Stage):
         self._steps: Iterator[Added] | None = None
 
     def least_share(self) -> float:
-        if self._rounds.is_far:
-            return 0.1
-        return 2.0 if self._rounds.is_nearly_closed else 0.3
+        if self._rounds.is_nearly_closed:
+            return 2.0
+        if len(self._rounds.problem.power) < _FEW_OPTIONS and not self._rounds.problem.has_radio:
+            return 2.0
+        return 0.1 if self._rounds.is_far else 0.3
 
     def next_work(self) -> float | None:
         """It starts from the continuous schedule, once that is within a few rounds of its best."""
@@ -102,71 +111,95 @@ class Dive(Stage):
 
     def _dive(self) -> Iterator[Added]:
         rounds, lp = self._rounds, self._root()
-        steps = _ROOT_STEPS * 2 ** min(self._dives, 3)
-        value = yield from self._generate(lp, rounds.bound + _MARGIN, steps)
-        self._is_scarce |= lp.prices > 1e-3 * lp.prices.max() if value else False
-        self._pool = lp.covers.take(np.flatnonzero(lp.covers.costs(lp.cost) < 1.02))
+        value = yield from self._solve_root(lp)
         if value > 0:
+            worth = lp.worth(lp.cost)
+            self._is_scarce |= worth > 1e-3 * worth.max()
+            self._pool = lp.covers.take(np.flatnonzero(lp.covers.costs(lp.cost) < 1.02))
             rounds.configuration_lp = value
             cost, guess = lp.cost + 1e-6 * rounds.problem.power, np.ones(len(rounds.target_costs))
             rounds.offer_target_costs(fitted_target_prices(rounds.problem, cost, guess, passes=6))
-        if 0 < value < rounds.bound:
-            value = yield from self._lower_bound(lp, value)
         goal = yield from self._fix_configurations(lp, min(int(value + _NEARLY), rounds.bound))
         if goal > rounds.lifetime:
             yield from self._fix_covers(lp, goal)
 
-    def _generate(
-        self, lp: ConfigurationLP, enough: float, steps: int
-    ) -> Generator[Added, None, float]:
-        """Add columns until the LP reaches `enough`, or for so many steps. Returns its value."""
+    def _solve_root(self, lp: ConfigurationLP) -> Generator[Added, None, float]:
+        """Add columns until the LP's value, which is returned, and the bound are in one round."""
+        rounds, cost, value = self._rounds, None, 0.0
+        steps, exact_work = (
+            _ROOT_STEPS * 2 ** min(self._dives, 3),
+            _EXACT_WORK * 2.0 ** min(self._dives, 20),
+        )
+        most_work = exact_work
+        while lp.solve():
+            value, steps = float(lp.counts.sum()), steps - 1
+            is_open = value < rounds.bound - _NEARLY
+            # Where the LP is below one more round, only the proof is left, so it is never given up.
+            is_spent = exact_work <= 0 and value >= rounds.lifetime + 1 - _NEARLY
+            if value >= rounds.bound + _MARGIN or (steps < 0 and (is_spent or not is_open)):
+                return value
+            is_smoothed = cost is not None
+            cost = lp.cost if cost is None else _SMOOTHING * cost + (1 - _SMOOTHING) * lp.cost
+            covers, before = self._cheap_covers(lp, cost, _ROOT_COVERS), rounds.bound
+            added = lp.add_configurations() + lp.add_covers(covers)
+            if is_open and not is_spent and (len(covers) < _FEW_COVERS or steps < 0):
+                work = rounds.budget.work
+                added += lp.add_covers(self._price_exactly(lp, cost, value, most_work))
+                exact_work -= rounds.budget.work - work
+            if not added and rounds.bound == before:
+                if not is_smoothed:
+                    return value
+                cost = None
+            yield {}
+        return 0.0
+
+    def _price_exactly(
+        self, lp: ConfigurationLP, cost: Floats, value: float, most_work: float
+    ) -> Covers:
+        """No schedule outlasts the batteries' worth over the cost of the cheapest cover.
+
+        It aims half way from the bound to the LP's value, which takes a far shorter search.
+        """
+        rounds, relaxed, worth = self._rounds, self._rounds.relaxed, float(lp.worth(cost).sum())
+        too_many = (int(value + _NEARLY) + 1 + rounds.bound) // 2
+        cutoff = worth / (too_many - 1e-4)
+        found = relaxed.coverage.cheapest_at(cost, Effort(rounds.deadline, most_work, cutoff))
+        relaxed.charge(found.work)
+        if found.lower_bound > 0:
+            rounds.offer_bound(rounded_down(worth / found.lower_bound))
+        request = relaxed.coverage.request(cost + 1e-9 * rounds.problem.power, 0.0, rounds.deadline)
+        return request.complete(Covers.of(found.covers))
+
+    def _generate(self, lp: ConfigurationLP, enough: float) -> Generator[Added, None, float]:
+        """After some fixing, add columns until the LP reaches `enough`. Returns its value."""
         value = 0.0
-        for step in range(steps + 1):
+        for step in range(_STEPS_AFTER_FIXING + 1):
             if not lp.solve():
                 return 0.0
             value = float(lp.counts.sum())
-            if value >= enough or step == steps:
+            if value >= enough or step == _STEPS_AFTER_FIXING:
                 break
-            if not lp.add_configurations() + lp.add_covers(self._cheap_covers(lp)):
+            if not lp.add_configurations() + lp.add_covers(
+                self._cheap_covers(lp, lp.cost, _COVERS)
+            ):
                 break
             yield {}
         return value
 
-    def _cheap_covers(self, lp: ConfigurationLP) -> Covers:
+    def _cheap_covers(self, lp: ConfigurationLP, cost: Floats, count: int) -> Covers:
+        """Those that can add rounds, of about so many that are cheap at these costs."""
         relaxed, problem, counts = self._rounds.relaxed, self._rounds.problem, lp.counts
         loads = lp.covers.loads(problem, counts)
         # Free sensors get a small price, the lower the more energy they have left.
         price = _FLOOR * np.exp(4 * (loads - 1))
-        cost = lp.cost + relaxed.costs(price * counts.sum() / len(lp.sensors) + 1e-12)
+        cost = cost + relaxed.costs(price * counts.sum() / len(lp.sensors) + 1e-12)
         request = relaxed.coverage.request(cost, _EFFORT, relaxed.deadline)
-        running = relaxed.random.permutation(np.flatnonzero(counts > _NEARLY))[:_COVERS]
-        covers = request.sample(_COVERS // 2, epsilon=0.05)
+        running = relaxed.random.permutation(np.flatnonzero(counts > _NEARLY))[:count]
+        covers = request.sample(count // 2, epsilon=0.05)
         covers += request.complete(lp.covers.take(running))
         moves = len(covers.members) * _EFFORT * move_work(problem)
-        relaxed.charge(500 + _COVERS / 2 * building_work(problem) + moves)
+        relaxed.charge(500 + count / 2 * building_work(problem) + moves)
         return covers.take(np.flatnonzero(covers.costs(lp.cost) < 1 - _NEARLY))
-
-    def _lower_bound(self, lp: ConfigurationLP, value: float) -> Generator[Added, None, float]:
-        """No schedule outlasts the worth of the best configurations over the cheapest cover."""
-        rounds, relaxed = self._rounds, self._rounds.relaxed
-        work = _EXACT_WORK * 2.0 ** min(self._dives, 20)
-        limit = rounds.budget.work + work
-        # Where the LP is below one more round, only this proof is left, so it is never given up.
-        while 0 < value < rounds.bound - _NEARLY and (
-            rounds.budget.work < limit or value < rounds.lifetime + 1 - _NEARLY
-        ):
-            found = cheapest_by_mip(relaxed.coverage.tightened, lp.cost, rounds.deadline, 4 * work)
-            relaxed.charge(found.work)
-            if found.lower_bound > 0:
-                rounds.offer_bound(rounded_down(float(lp.prices.sum()) / found.lower_bound))
-            yield {}
-            cost = lp.cost + 1e-9 * rounds.problem.power
-            request = relaxed.coverage.request(cost, 0.0, rounds.deadline)
-            minimal = request.complete(Covers.of(found.covers))
-            if lp.add_covers(minimal) + lp.add_configurations() == 0:
-                break
-            value = yield from self._generate(lp, rounds.bound + _MARGIN, _ROOT_STEPS)
-        return value
 
     def _fix_configurations(self, lp: ConfigurationLP, goal: int) -> Generator[Added, None, int]:
         """Give each sensor one, taking back a choice that loses the goal. Returns the goal."""
@@ -180,10 +213,10 @@ class Dive(Stage):
             noise = rounds.relaxed.random.uniform(1, 1.3, len(blended))
             chosen = int(blended[np.argmax(blend[blended] * noise)])
             lp.fix_configuration(chosen, 1)
-            value = yield from self._generate(lp, goal + _MARGIN / 4, _STEPS_AFTER_FIXING)
+            value = yield from self._generate(lp, goal + _MARGIN / 4)
             if value < goal - _NEARLY and retreats > 0:
                 lp.fix_configuration(chosen, 0)
-                value = yield from self._generate(lp, goal + _MARGIN / 4, _STEPS_AFTER_FIXING)
+                value = yield from self._generate(lp, goal + _MARGIN / 4)
                 retreats -= 1
             goal = min(goal, int(value + _NEARLY))
         return goal
@@ -203,11 +236,11 @@ class Dive(Stage):
             chosen, running = fractional[:1], np.setdiff1d(np.flatnonzero(whole), capped)
             lp.limit_covers(running, whole[running], np.inf)
             lp.limit_covers(chosen, whole[chosen] + 1, np.inf)
-            value = yield from self._generate(lp, goal - _NEARLY, _STEPS_AFTER_FIXING)
+            value = yield from self._generate(lp, goal - _NEARLY)
             if value < goal - _NEARLY and len(capped) < _RETREATS:
                 lp.limit_covers(chosen, whole[chosen], whole[chosen])
                 capped.append(chosen[0])
-                value = yield from self._generate(lp, goal - _NEARLY, _STEPS_AFTER_FIXING)
+                value = yield from self._generate(lp, goal - _NEARLY)
             if value < goal - _NEARLY:
                 break
         yield self._offer(lp, goal)

@@ -41,13 +41,12 @@ class IntegerBound(Stage):
     def __init__(self, rounds: CoverageRounds) -> None:
         self._rounds = rounds
         self._steps = self._passes()
-        self._has_solved = False
+        self._has_taken_all = False
         self._next_work: float | None = 5_000
 
     def least_share(self) -> float:
-        # Before its first program, it may be the bound that is far off.
-        if self._rounds.is_far and self._has_solved:
-            return 0.1
+        if self._rounds.is_far:  # Until it has taken all the targets, the bound may be what is off.
+            return 0.15 if self._has_taken_all else 1.0
         return 0.5 if self._rounds.is_nearly_closed else 0.3
 
     def next_work(self) -> float | None:
@@ -73,7 +72,6 @@ class IntegerBound(Stage):
             narrow = self._program(ranked[: scarce_count + number], arcs)
             if narrow is None:
                 return
-            self._has_solved = True
             before, choices = rounds.bound + 1, _FIRST_CHOICES << number
             while rounds.bound < before and narrow.open_variables(rounds.bound).sum() <= choices:
                 yield 3 * work
@@ -83,6 +81,7 @@ class IntegerBound(Stage):
                 yield self._work(ranked) * _ALL_TARGETS_DELAY
                 if rounds.configurations_may_help and scarce_count < len(ranked):
                     self._program(ranked, arcs)
+                self._has_taken_all = True
 
     def _work(self, targets: Indices) -> float:
         start = self._rounds.problem.watcher_start

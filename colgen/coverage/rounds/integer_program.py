@@ -4,7 +4,7 @@ import numpy as np
 
 from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds, WarmStart
 from wsnlife.colgen.round_search import rounded_down
-from wsnlife.core.arrays import Flags, Indices, indices
+from wsnlife.core.arrays import Flags, Floats, Indices, indices
 from wsnlife.covers.reduction import Part
 from wsnlife.models import highs
 from wsnlife.models.sparse.aggregated import aggregated_program
@@ -12,11 +12,14 @@ from wsnlife.models.sparse.arc_flow import add_flow, largest_arc_flow
 from wsnlife.models.sparse.configurations import add_configurations, limit_rounds_by_level
 from wsnlife.models.sparse.dealing import deal_rounds
 from wsnlife.models.sparse.program import run_mip, work_of
+from wsnlife.models.stoppable import run_stoppably
 from wsnlife.models.tolerances import mip_can_count
 
 _NEARLY = 1e-6
 # Past this, interior point is far quicker. The bound is worked out from its duals in any case.
 _MANY_PAIRS = 10_000
+# HiGHS can go for seconds without a look at the clock in a MIP of this size.
+_ENTRIES_WORTH_A_PROCESS = 8_000
 
 
 class RoundProgram:
@@ -47,13 +50,21 @@ class RoundProgram:
         highs.check(solver.changeColBounds(int(self._index.lifetime[0]), goal, goal), "the goal")
         closed = indices(np.flatnonzero(~is_open))
         highs.check(solver.deleteCols(len(closed), closed), "to drop variables")
-        status = run_mip(solver, rounds.deadline, most_work)
-        rounds.relaxed.charge(work_of(solver))
-        if status == highs.INFEASIBLE and mip_can_count(self._part.problem, 1.0, goal):
+
+        def search(_report: object = None) -> tuple[bool, Floats | None, float]:
+            is_infeasible = run_mip(solver, rounds.deadline, most_work) == highs.INFEASIBLE
+            found = np.array(solver.getSolution().col_value) if highs.has_solution(solver) else None
+            return is_infeasible, found, work_of(solver)
+
+        is_large = solver.getNumNz() > _ENTRIES_WORTH_A_PROCESS
+        outcome = run_stoppably(search, rounds.deadline) if is_large else search()
+        is_infeasible, solution, work = outcome or (False, None, 0.0)
+        rounds.relaxed.charge(work)
+        if is_infeasible and mip_can_count(self._part.problem, 1.0, goal):
             rounds.offer_bound(goal - 1)
-        elif highs.has_solution(solver) and goal <= MOST_FREE_ROUNDS:
+        elif solution is not None and goal <= MOST_FREE_ROUNDS:
             values = np.zeros(len(is_open))
-            values[is_open] = solver.getSolution().col_value
+            values[is_open] = solution
             counts, flow = indices(np.round(values[self._index.times])), values[self._flow]
             dealt = deal_rounds(self._part.problem, counts, goal, self._graph, flow)
             rounds.offer_warm_start(WarmStart(goal, dealt.in_original(self._part.origin)))

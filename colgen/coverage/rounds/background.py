@@ -1,0 +1,109 @@
+"""Runs the penalty search on the second core, while the other stages go on with the first.
+
+It works on a search of its own. The two trade what they have found at set counts of work, and
+never by the clock, so a solve can still be repeated.
+"""
+
+import math
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
+
+from wsnlife.colgen.budget import Budget
+from wsnlife.colgen.coverage.balancing.balancer import sweeps_on_two_cores, visit_work
+from wsnlife.colgen.coverage.rounds.penalty_search import CLIMBING, PenaltySearch
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds
+from wsnlife.colgen.loop import URGENT, Added, Stage
+from wsnlife.core.arrays import Floats
+from wsnlife.core.deadline import Portion
+from wsnlife.covers.cover_list import FlatSchedule
+
+_FIRST_WORK = 300_000.0
+"""A solve that takes less is done on one core."""
+_JOB_WORK = 120_000.0
+_JOBS_AHEAD = 4
+"""So many are queued, to keep the core busy through a long step of another stage."""
+
+
+class _Given(NamedTuple):
+    incumbent: FlatSchedule
+    bound: int
+    continuous: FlatSchedule
+    guide: Floats
+    target_prices: Floats
+
+
+class _Found(NamedTuple):
+    incumbent: FlatSchedule
+    target_costs: Floats
+
+
+class BackgroundSearch(Stage):
+    """A step takes in the oldest job's schedule, and queues a new job. Close it after the solve."""
+
+    name, supports = PenaltySearch.name, PenaltySearch.supports
+
+    def __init__(self, rounds: CoverageRounds) -> None:
+        self._rounds, self._due_at = rounds, _FIRST_WORK
+        self._deadline = Portion(rounds.deadline, 1.0)
+        self._thread = ThreadPoolExecutor(1)
+        self._jobs: deque[Future[_Found]] = deque()
+        self._own: tuple[CoverageRounds, PenaltySearch] | None = None
+
+    @property
+    def has_begun(self) -> bool:
+        return self._own is not None
+
+    def next_work(self) -> float | None:
+        rounds = self._rounds
+        if not self.has_begun:
+            if rounds.budget.work < self._due_at or rounds.lifetime == 0:
+                return None
+            work = visit_work(rounds.problem, rounds.incumbent.covers.sizes.mean(), CLIMBING.effort)
+            if sweeps_on_two_cores(min(rounds.bound, MOST_FREE_ROUNDS), work):
+                return None
+        # Before it is due, it is waited for only if no other stage has anything to do.
+        return URGENT if self._rounds.budget.work >= self._due_at else math.inf
+
+    def step(self) -> Added:
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        if self._own is None:
+            copy = relaxed.subproblem(rounds.problem, Budget(self._deadline))
+            own = CoverageRounds(copy, rounds.bound)
+            self._own = own, PenaltySearch(own)
+        gain = self._take(self._jobs.popleft().result()) if self._jobs else 0
+        target_prices = relaxed.coverage.target_prices
+        given = _Given(
+            rounds.incumbent, rounds.bound, relaxed.incumbent, relaxed.guide, target_prices
+        )
+        while len(self._jobs) < _JOBS_AHEAD:
+            self._jobs.append(self._thread.submit(_job, *self._own, given))
+        self._due_at = rounds.budget.work + _JOB_WORK
+        return {self.name: gain} if gain else {}
+
+    def close(self) -> None:
+        """What the jobs have found by now counts only where the clock has ended the solve."""
+        is_cut_short = self._rounds.deadline.expired
+        self._deadline.end()
+        self._thread.shutdown()
+        if is_cut_short and self._jobs:
+            self._take(self._jobs.pop().result())
+
+    def _take(self, found: _Found) -> int:
+        self._rounds.offer_target_costs(found.target_costs)
+        return self._rounds.offer_schedule(*found.incumbent)
+
+
+def _job(own: CoverageRounds, search: PenaltySearch, given: _Given) -> _Found:
+    if not own.deadline.expired:
+        own.offer_schedule(*given.incumbent)
+        own.offer_bound(given.bound)
+        own.relaxed.offer_guide(given.guide)
+        own.relaxed.coverage.target_prices = given.target_prices
+        if given.continuous.lifetime > own.relaxed.lifetime * (1 + 1e-9):
+            own.relaxed.offer_schedule(*given.continuous)
+    until = own.budget.work + _JOB_WORK
+    while own.budget.work < until and own.gap > 0 and not own.deadline.expired:
+        search.step()
+        own.relaxed.charge(200)
+    return _Found(own.incumbent, own.target_costs)

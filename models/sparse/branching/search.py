@@ -1,0 +1,135 @@
+"""Prepares a small 0-1 program for the branch and bound, and reads what that finds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from wsnlife.core.arrays import Flags, Floats, indices, row_starts
+from wsnlife.core.deadline import Deadline
+from wsnlife.models.sparse.branching.simplex import Lines, Lp, new_basis, new_pivot
+from wsnlife.models.sparse.branching.tree import (
+    BEST,
+    DEPTH,
+    FOUND,
+    LOWEST,
+    TIE,
+    Tree,
+    new_tree,
+    search_tree,
+)
+from wsnlife.models.sparse.program import Arrays
+
+_MOST_ORDER = 1_200
+"""Of the inverse. Past this, sparse factors are quicker."""
+_MOST_WORK = 30e6
+"""A search that may take more has failed at smaller limits, and is likely to need cuts."""
+_WORK_PER_CALL = 20_000.0
+_PRESOLVE_PASSES = 3
+_FEASIBLE = 1e-9
+
+
+class Searched(NamedTuple):
+    solutions: list[Floats]
+    """The cheapest last."""
+    lower_bound: float
+    finished: bool
+    work: float
+
+
+def search_program(
+    program: Arrays, cutoff: float, most_work: float, deadline: Deadline
+) -> Searched | None:
+    """Look for the cheapest solution that costs less than `cutoff`.
+
+    None if the program does not suit the method, or has defeated it.
+    """
+    is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
+    is_boxed = np.isfinite([program.lower, program.upper]).all()
+    if not is_boxed or (program.is_integer & ~is_binary).any() or _MOST_WORK < most_work < math.inf:
+        return None
+    rest, is_open, fixed = _presolved(program)
+    work, spent = 500 + 0.15 * len(program.entries), float(program.cost @ fixed)
+    if (rest.row_lower > rest.row_upper + _FEASIBLE).any():
+        return Searched([], math.inf, True, work)
+    if not is_open.any():
+        return Searched([fixed], spent, True, work)
+    if min(len(rest.cost), len(rest.row_lower)) > _MOST_ORDER:
+        return None
+    ends = rest.cost * rest.lower, rest.cost * rest.upper
+    least, most = float(np.minimum(*ends).sum()), float(np.maximum(*ends).sum())
+    limits = np.append(rest.lower, rest.row_lower), np.append(rest.upper, rest.row_upper)
+    lp = _lp_of(rest)
+    basis = new_basis(lp, *limits)
+    pivot = new_pivot(basis)
+    tree = new_tree(lp, basis, is_binary[is_open], least, min(cutoff - spent, most + 1))
+    most_work = min(most_work, _MOST_WORK)
+    while tree.counts[DEPTH] >= 0 and pivot.work[0] < most_work and not deadline.expired:
+        search_tree(lp, basis, pivot, tree, min(pivot.work[0] + _WORK_PER_CALL, most_work))
+    depth, best = int(tree.counts[DEPTH]), tree.bounds[BEST]
+    has_failed = tree.bounds[LOWEST] < best - 100 * TIE * (abs(best) + abs(spent))
+    if has_failed or (depth >= 0 and pivot.work[0] >= _MOST_WORK):
+        return None
+    lowest = float(min(best, tree.bounds[LOWEST], *tree.before[: depth + 1]))
+    lower_bound = math.inf if lowest > most + 0.5 else spent + lowest
+    solutions = _solutions(tree, lp, is_open, fixed)
+    return Searched(solutions, lower_bound, depth < 0, work + float(pivot.work[0]))
+
+
+def _solutions(tree: Tree, lp: Lp, is_open: Flags, fixed: Floats) -> list[Floats]:
+    found = tree.solutions[: tree.counts[FOUND]]
+    solutions = np.tile(fixed, (len(found), 1))
+    solutions[:, is_open] = found[np.argsort(-found @ lp.cost, kind="stable")]
+    return list(solutions)
+
+
+def _presolved(program: Arrays) -> tuple[Arrays, Flags, Floats]:
+    """The program without the rows that always hold, and the columns that have a best value.
+
+    Also which columns are left, and the values of the others. Each row gets two finite limits.
+    """
+    rows, columns, entries = program.rows, program.columns, program.entries
+    lower, upper, count = program.lower, program.upper, len(program.row_lower)
+    for passes_left in range(_PRESOLVE_PASSES, -1, -1):
+        ends = entries * lower[columns], entries * upper[columns]
+        least = np.bincount(rows, np.minimum(*ends), count)
+        most = np.bincount(rows, np.maximum(*ends), count)
+        may_be_short, may_be_over = least < program.row_lower, most > program.row_upper
+        is_held_up = np.where(entries > 0, may_be_short[rows], may_be_over[rows])
+        is_held_down = np.where(entries > 0, may_be_over[rows], may_be_short[rows])
+        falls = (program.cost >= 0) & (np.bincount(columns, is_held_up, len(lower)) == 0)
+        rises = (program.cost <= 0) & (np.bincount(columns, is_held_down, len(lower)) == 0)
+        if passes_left == 0 or not ((falls | rises) & (lower < upper)).any():
+            break
+        # A free column that could go either way rises, since a further relay may connect a cover.
+        lower = np.where(rises, upper, lower)
+        upper = np.where(falls, lower, upper)
+    is_open, is_needed = lower < upper, may_be_short | may_be_over
+    fixed, is_kept = np.where(is_open, 0.0, lower), is_open[columns] & is_needed[rows]
+    given = np.bincount(rows, entries * fixed[columns], count)
+    row_lower: Floats = np.where(may_be_short, program.row_lower, least) - given
+    row_upper: Floats = np.where(may_be_over, program.row_upper, most) - given
+    rest = Arrays(
+        rows=(np.cumsum(is_needed) - 1)[rows[is_kept]],
+        columns=(np.cumsum(is_open) - 1)[columns[is_kept]],
+        entries=entries[is_kept],
+        row_lower=row_lower[is_needed],
+        row_upper=row_upper[is_needed],
+        cost=program.cost[is_open],
+        lower=lower[is_open],
+        upper=upper[is_open],
+        is_integer=program.is_integer[is_open],
+    )
+    return rest, is_open, fixed
+
+
+def _lp_of(program: Arrays) -> Lp:
+    def lines(line: np.ndarray, count: int, variable: np.ndarray) -> Lines:
+        # NumPy sorts 16-bit keys by radix, in linear time.
+        order = np.argsort(line.astype(np.uint16) if count <= 1 << 16 else line, kind="stable")
+        start = row_starts(np.bincount(line, minlength=count))
+        return Lines(start, indices(variable[order]), program.entries[order])
+
+    count = len(program.cost)
+    by_row = lines(program.rows, len(program.row_lower), program.columns)
+    return Lp(program.cost, by_row, lines(program.columns, count, count + program.rows))

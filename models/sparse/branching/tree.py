@@ -1,0 +1,197 @@
+"""Depth-first branch and bound on binary columns, with pseudo-costs and reduced-cost fixing.
+
+A node is closed only on its Lagrangian bound, so an error of the simplex method cannot cause a
+false bound. It can only leave `LOWEST` below the cutoff.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wsnlife.core.arrays import Flags, Floats, Indices, Matrix
+from wsnlife.core.jit import inlined, kernel, subroutine, vectorised, wide
+from wsnlife.models.sparse.branching.simplex import (
+    NONE,
+    PAUSED,
+    SOLVED,
+    Basis,
+    Lp,
+    Pivot,
+    optimise,
+    proven_bound,
+    start_from_slacks,
+)
+
+# The places in `Tree.counts` and `Tree.bounds`.
+DEPTH, FOUND = 0, 1
+CUTOFF, LOWEST, BEST = 0, 1, 2
+TIE = 1e-10
+"""A node within this share of the cutoff is closed."""
+_WHOLE = 1e-6
+_MOST_DEPTH, _MOST_STACKED = 200, 8_000_000
+_SOLUTIONS_WANTED, _MOST_SOLUTIONS = 20, 30
+"""Column generation gains from many, so the first cutoff stays until so many are found."""
+_NEARLY_TIED = 1e-7
+
+
+class Tree(NamedTuple):
+    counts: Indices
+    bounds: Floats
+    """The cutoff, the least bound of a closed node, and the least of the cutoff and all costs."""
+    is_binary: Flags
+    branch: Indices
+    """By depth: the column that is branched on, with its value and the bound before that."""
+    share: Floats
+    before: Floats
+    figures: Matrix[Floats]
+    """By depth: the basis that the branch to 0 will start from."""
+    places: Matrix[Indices]
+    inverses: Floats
+    inverse_start: Indices
+    gains: Matrix[Floats]
+    """By way and column: the sum of the bound's rises per unit. The last is for all columns."""
+    tries: Matrix[Floats]
+    first_guess: Floats
+    """By column: its rise against that of the average column."""
+    solutions: Matrix[Floats]
+    """Once they fill it, each new one takes the last row."""
+
+
+def new_tree(lp: Lp, basis: Basis, is_binary: Flags, least: float, cutoff: float) -> Tree:
+    """No solution costs less than `least`."""
+    count = len(lp.cost)
+    depth, mean_cost = min(count + 1, _MOST_DEPTH), float(np.abs(lp.cost).mean()) or 1.0
+    gains, tries = np.zeros((2, 2, count + 1))
+    gains[:, count], tries[:, count] = mean_cost / 10, 1.0
+    return Tree(
+        counts=np.zeros(2, dtype=np.int32),
+        bounds=np.array([cutoff, np.inf, cutoff]),
+        is_binary=is_binary,
+        branch=np.full(depth, NONE, dtype=np.int32),
+        share=np.zeros(depth),
+        before=np.full(depth, least),
+        figures=np.empty((depth, len(basis.figures))),
+        places=np.empty((depth, len(basis.places)), dtype=np.int32),
+        inverses=np.empty(min(depth * basis.inverse.size, _MOST_STACKED)),
+        inverse_start=np.zeros(depth + 1, dtype=np.int32),
+        gains=gains,
+        tries=tries,
+        first_guess=np.abs(lp.cost) / mean_cost + 0.25,
+        solutions=np.empty((_MOST_SOLUTIONS, count)),
+    )
+
+
+@kernel
+def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) -> None:
+    """Go on until the work counted in `pivot` reaches this, or `DEPTH` is negative."""
+    while tree.counts[DEPTH] >= 0 and pivot.work[0] < until:
+        depth, cutoff = wide(tree.counts[DEPTH]), tree.bounds[CUTOFF]
+        closing = cutoff - TIE * abs(cutoff)
+        if pivot.work[0] == 0:
+            start_from_slacks(lp, basis)
+        status = optimise(lp, basis, pivot, (cutoff + closing) / 2, until)
+        if status == PAUSED:
+            return
+        bound = proven_bound(lp, basis)
+        if tree.branch[depth] != NONE:
+            _learn(tree, basis, depth, min(bound, cutoff))
+        if status == SOLVED and bound < closing:
+            column = _branching_column(basis, tree)
+            if column == NONE:
+                _keep_solution(lp, basis, tree)
+            elif _has_room(basis, tree, depth):
+                _fix_columns(lp, basis, tree, cutoff - bound)
+                _branch_up(basis, tree, column, bound)
+                continue
+        tree.bounds[LOWEST] = min(tree.bounds[LOWEST], bound)
+        tree.counts[DEPTH] -= 1
+        if depth > 0:
+            _branch_down(basis, tree, depth - 1)
+
+
+@inlined
+def _learn(tree: Tree, basis: Basis, depth: int, bound: float) -> None:
+    column, every = wide(tree.branch[depth]), wide(len(tree.first_guess))
+    way = int(basis.lower[column])
+    for each in (column, every):
+        tree.gains[way, each] += (bound - tree.before[depth]) / abs(way - tree.share[depth])
+        tree.tries[way, each] += 1
+
+
+@inlined
+def _branching_column(basis: Basis, tree: Tree) -> int:
+    """The branch to 0 is the weaker one, so its expected rise counts twice."""
+    chosen, best = wide(NONE), -1.0
+    for column in basis.basic[: basis.size[0]]:
+        share = basis.value[column]
+        if tree.is_binary[column] and _WHOLE < share < 1 - _WHOLE:
+            down, up = _rise(tree, 0, column) * share, _rise(tree, 1, column) * (1 - share)
+            score = down * down * up
+            if score > best:
+                chosen, best = wide(column), score
+    return chosen
+
+
+@inlined
+def _rise(tree: Tree, way: int, column: int) -> float:
+    usual = tree.gains[way, -1] / tree.tries[way, -1] * tree.first_guess[column]
+    return float(max(tree.gains[way, column] + usual, 1e-12) / (tree.tries[way, column] + 1))
+
+
+@inlined
+def _keep_solution(lp: Lp, basis: Basis, tree: Tree) -> None:
+    row, cost = tree.solutions[min(tree.counts[FOUND], _MOST_SOLUTIONS - 1)], 0.0
+    for column in range(len(row)):
+        row[column] = basis.value[column]
+        cost += lp.cost[column] * row[column]
+    tree.counts[FOUND] += 1
+    tree.bounds[BEST] = min(tree.bounds[BEST], cost)
+    if tree.counts[FOUND] >= _SOLUTIONS_WANTED or cost > tree.bounds[CUTOFF] - _NEARLY_TIED:
+        tree.bounds[CUTOFF] = tree.bounds[BEST]
+
+
+@inlined
+def _fix_columns(lp: Lp, basis: Basis, tree: Tree, room: float) -> None:
+    """Hold each binary column at its value, if the other would take the bound to the cutoff."""
+    for column in range(len(lp.cost)):
+        rise = basis.reduced[column] * (1 - 2 * basis.value[column])
+        if tree.is_binary[column] and basis.place[column] == NONE and rise >= room:
+            basis.lower[column] = basis.upper[column] = basis.value[column]
+
+
+@inlined
+def _has_room(basis: Basis, tree: Tree, depth: int) -> bool:
+    end = tree.inverse_start[depth] + wide(basis.size[0]) ** 2
+    return bool(depth + 1 < len(tree.branch) and end <= len(tree.inverses))
+
+
+@subroutine
+def _branch_up(basis: Basis, tree: Tree, column: int, bound: float) -> None:
+    depth, size = tree.counts[DEPTH], basis.size[0]
+    for at in range(depth, depth + 2):
+        tree.branch[at], tree.share[at], tree.before[at] = column, basis.value[column], bound
+    _copy(basis.figures, tree.figures[depth])
+    _copy(basis.places, tree.places[depth])
+    for row in range(size):
+        _copy(basis.inverse[row, :size], tree.inverses[tree.inverse_start[depth] + row * size :])
+    tree.inverse_start[depth + 1] = tree.inverse_start[depth] + size * size
+    tree.counts[DEPTH] += 1
+    basis.lower[column] = 1.0
+
+
+@subroutine
+def _branch_down(basis: Basis, tree: Tree, depth: int) -> None:
+    """The last branch of a node takes the node's own place on the stack."""
+    _copy(tree.figures[depth], basis.figures)
+    _copy(tree.places[depth], basis.places)
+    size = basis.size[0]
+    for row in range(size):
+        first = tree.inverse_start[depth] + row * size
+        _copy(tree.inverses[first : first + size], basis.inverse[row])
+    basis.upper[tree.branch[depth]] = 0.0
+
+
+@vectorised
+def _copy(source: Floats | Indices, to: Floats | Indices) -> None:
+    for at in range(len(source)):
+        to[at] = source[at]

@@ -1,0 +1,95 @@
+"""Our own branch and bound, against enumeration and against HiGHS."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+
+import wsnlife
+from wsnlife.core.deadline import Deadline
+from wsnlife.covers.flatten import flatten
+from wsnlife.models.sparse import cheapest_cover
+from wsnlife.models.sparse.branching import tree
+from wsnlife.models.sparse.branching.search import search_program
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
+from wsnlife.models.sparse.program import Program
+
+COLUMNS = 11
+POINTS = np.array(list(product((0.0, 1.0), repeat=COLUMNS)))
+
+
+def random_program(seed):
+    """Rows of every sense and sign, and its cheapest cost by enumeration."""
+    random, program = np.random.default_rng(seed), Program()
+    count = int(random.integers(2, 12))
+    cost = random.choice([0, 0, 0.25, 0.25, -0.1, *random.random(6)], COLUMNS)
+    matrix = random.choice([0, 0, 0, 1, 1, 2, -1, 0.7], (count, COLUMNS))
+    middle = matrix @ random.integers(0, 2, COLUMNS) + random.choice([0, 0, 0, 0, 1], count)
+    lower = middle - random.choice([0, 0.5, 1, np.inf], count)
+    upper = middle + random.choice([0, 2, np.inf, np.inf], count)
+    program.variables(COLUMNS, cost=cost, upper=1.0, integer=True)
+    program.constraints(count, lower, upper)
+    program.put(*np.nonzero(matrix), matrix[np.nonzero(matrix)])
+    values = POINTS @ matrix.T
+    feasible = POINTS[((values >= lower - 1e-9) & (values <= upper + 1e-9)).all(axis=1)]
+    return program.arrays(), feasible, (feasible @ cost).min(initial=np.inf)
+
+
+def test_agrees_with_enumeration():
+    infeasible = 0
+    for seed in range(400):
+        program, feasible, least = random_program(seed)
+        found = search_program(program, math.inf, math.inf, Deadline())
+        assert found.finished
+        assert found.lower_bound == pytest.approx(least, abs=1e-8), seed
+        assert all((feasible == np.round(it)).all(axis=1).any() for it in found.solutions)
+        costs = [solution @ program.cost for solution in found.solutions]
+        assert [np.inf, *costs][-1] == pytest.approx(least, abs=1e-8)
+        infeasible += least == np.inf
+    assert 10 < infeasible < 200
+
+
+@pytest.mark.parametrize("most_work", [1, 10, 30, 1e6])
+@pytest.mark.parametrize("cutoff", [0.3, 1.0, math.inf])
+def test_a_search_that_stops_early_proves_no_more_than_is_true(cutoff, most_work):
+    for seed in range(150):
+        program, _, least = random_program(seed)
+        found = search_program(program, cutoff, most_work, Deadline())
+        assert found.lower_bound <= least + 1e-9
+        if found.finished:
+            assert found.lower_bound >= min(least, cutoff) - 1e-8
+
+
+def test_a_tree_that_outgrows_its_stack_gives_up_or_is_right(monkeypatch):
+    monkeypatch.setattr(tree, "_MOST_STACKED", 10)
+    outcomes = []
+    for seed in range(100):
+        program, _, least = random_program(seed)
+        outcomes.append(found := search_program(program, math.inf, math.inf, Deadline()))
+        assert found is None or found.lower_bound == pytest.approx(least, abs=1e-8)
+    assert None in outcomes
+
+
+def test_declines_a_column_that_is_unlimited_or_counts_past_one():
+    for settings in {}, {"upper": 3.0, "integer": True}:
+        program = Program()
+        program.put(program.constraints(1, lower=1.0), program.variables(1, 1.0, **settings), 1.0)
+        assert search_program(program.arrays(), math.inf, math.inf, Deadline()) is None
+
+
+@pytest.mark.parametrize("preset", ["connected-base", "connected-free", "demand-2", "partial-90"])
+@pytest.mark.parametrize("seed", range(3))
+def test_prices_covers_as_highs_does(monkeypatch, preset, seed):
+    problem = flatten(wsnlife.generate(preset, seed, sensors=45, targets=12))
+    random, separators = np.random.default_rng(seed), []
+    for free_share in 0.0, 0.2:
+        prices = random.random(len(problem.battery)) + 0.3
+        prices[random.random(len(prices)) < free_share] = 0.0
+        cost = prices[problem.sensor] * problem.power / problem.power.max() / 10
+        own = cheapest_by_mip(problem, cost, Effort(Deadline()), separators)
+        with monkeypatch.context() as patch:
+            patch.setattr(cheapest_cover, "search_program", lambda *_: None)
+            other = cheapest_by_mip(problem, cost, Effort(Deadline()))
+        assert (own.finished, other.finished) == (True, True)
+        assert own.lower_bound == pytest.approx(other.lower_bound, abs=1e-7)
