@@ -1,6 +1,7 @@
 """What is left in the batteries as one cover runs after another."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,19 @@ from wsnlife.covers.rounds import SLACK
 _DUST = 1e-12
 
 
+class _Batteries(NamedTuple):
+    """One tuple is far quicker to hand to a kernel, step after step, than its arrays are."""
+
+    option_start: Indices
+    owner: Indices
+    power: Floats
+    battery: Floats
+    left: Floats
+    rounding_error: Floats
+    usable: Flags
+    round_length: float
+
+
 class ResidualEnergy:
     """With a `round_length`, covers run for whole rounds."""
 
@@ -22,13 +36,15 @@ class ResidualEnergy:
         """By sensor."""
         self.usable = affordable_options(problem, round_length)
         """By option: whether its sensor can still pay for it."""
-        state = (self.left, np.zeros(len(self.left)), self.usable, float(round_length or 0))
-        self._arguments = (
-            problem.option_start,
-            problem.sensor,
-            problem.power,
-            problem.battery,
-            *state,
+        self._batteries = _Batteries(
+            option_start=problem.option_start,
+            owner=problem.sensor,
+            power=problem.power,
+            battery=problem.battery,
+            left=self.left,
+            rounding_error=np.zeros(len(self.left)),
+            usable=self.usable,
+            round_length=float(round_length or 0),
         )
 
     def cost(self, by_option: Floats) -> Floats:
@@ -37,22 +53,14 @@ class ResidualEnergy:
 
     def spend(self, cover: Indices, wanted: float = math.inf) -> float:
         """Run a cover for the wanted time, or as much of it as can be paid for, and return that."""
-        return _spend(cover, float(wanted), *self._arguments)
+        return _spend(cover, float(wanted), self._batteries)
 
 
 @kernel
-def _spend(
-    cover: Indices,
-    duration: float,
-    option_start: Indices,
-    owner: Indices,
-    power: Floats,
-    battery: Floats,
-    residual: Floats,
-    rounding_error: Floats,
-    usable: Flags,
-    round_length: float,
-) -> float:
+def _spend(cover: Indices, duration: float, batteries: _Batteries) -> float:
+    option_start, owner, power = batteries.option_start, batteries.owner, batteries.power
+    battery, residual, usable = batteries.battery, batteries.left, batteries.usable
+    rounding_error, round_length = batteries.rounding_error, batteries.round_length
     slack, lasts = SLACK - 1 if round_length else 0.0, np.inf
     for option in cover:
         if not usable[option]:

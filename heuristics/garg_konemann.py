@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wsnlife.core.arrays import Floats, Indices
-from wsnlife.core.jit import kernel
+from wsnlife.core.jit import bound, kernel
 from wsnlife.core.parameters import parameter
 from wsnlife.covers.builders.contribution import complete_by_contribution
 from wsnlife.covers.builders.minimal import minimalise
@@ -45,15 +45,14 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     worth_per_cost = 1 / cost_per_worth[lowest]
     log_factor = math.log1p(epsilon) - math.log((1 + epsilon) * len(lowest)) / epsilon
     partial, zeros = new_partial_cover(problem), np.zeros(len(problem.demand))
-    while (
-        not schedule.out_of_time() and (time := _step(problem, cost, epsilon, zeros, partial)) > 0
-    ):
+    step = bound(_step, problem, cost, epsilon, zeros, partial)
+    while not schedule.out_of_time() and (time := step()) > 0:
         schedule.add(cover_of(partial), time)
         total_worth = float(cost[lowest] @ worth_per_cost)
         if log_factor + math.log(total_worth) >= 0:
             break
         if total_worth > _LARGEST_WORTH:
-            cost = np.maximum(cost / total_worth, cost_per_worth * _SMALLEST_WORTH)
+            cost[:] = np.maximum(cost / total_worth, cost_per_worth * _SMALLEST_WORTH)
             log_factor += math.log(total_worth)
     unscaled = schedule.outcome()
     covers, durations = unscaled.covers, np.asarray(unscaled.durations)

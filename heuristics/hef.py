@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, Indices, indices
-from wsnlife.core.jit import kernel
+from wsnlife.core.jit import bound, kernel
 from wsnlife.core.parameters import parameter
 from wsnlife.covers.builders.minimal import minimalise
 from wsnlife.covers.builders.partial_cover import PartialCover, clear, cover_of, new_partial_cover
@@ -25,12 +25,13 @@ def run(task: Task, parameters: Parameters) -> Outcome:
     problem = task.problem
     schedule = PartialSchedule(task, parameters.w, task.whole_round)
     partial, strain = new_partial_cover(problem), np.zeros(len(problem.power))
+    left, fullest_first = problem.battery.copy(), indices(np.arange(len(problem.battery)))
+    build = bound(_build, problem, fullest_first, left, schedule.energy.usable, strain, partial)
 
     def next_cover() -> Indices | None:
-        left = coarse(schedule.energy.left)
-        fullest_first = indices((-left).argsort(kind="stable"))
-        is_complete = _build(problem, fullest_first, left, schedule.energy.usable, strain, partial)
-        return cover_of(partial) if is_complete else None
+        left[:] = coarse(schedule.energy.left)
+        fullest_first[:] = (-left).argsort(kind="stable")
+        return cover_of(partial) if build() else None
 
     schedule.run_all(next_cover)
     return schedule.outcome()

@@ -15,6 +15,7 @@ from wsnlife.core.jit.rewriting import ROLES
 from wsnlife.core.jit.rewriting import count_bits as count_bits
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Returned = TypeVar("Returned")
 
 # Numba compiles a function once for each integer width that it is called with, literals included.
 # Kernels cast with these to keep that to once. The value must fit: as Python, nothing wraps.
@@ -27,6 +28,11 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 def kernel(function: Function) -> Function:
     """A function that Python calls. Ctrl-C waits for it to return, so keep each call short."""
     return cast(Function, Kernel(subroutine(function)))
+
+
+def bound(function: Callable[..., Returned], *values: Any) -> Callable[[], Returned]:
+    """A kernel with its arguments, for a loop whose calls take less time than handing those over."""
+    return cast(Kernel, function).bound_to(values)
 
 
 def subroutine(function: Function) -> Function:

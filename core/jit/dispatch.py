@@ -5,6 +5,7 @@ import math
 import os
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import update_wrapper
 from typing import Any
@@ -56,6 +57,17 @@ class Kernel:
                             return self._as_python(values, arguments, PYTHON_SECONDS)
                     _compile_those_in_use()
         return self._loaded[arguments.kinds](arguments)
+
+    def bound_to(self, values: tuple[Any, ...]) -> Callable[[], Any]:
+        arguments, compiled = Arguments(values), None
+
+        def call() -> Any:
+            nonlocal compiled
+            if compiled is None and arguments.kinds in self._loaded and not arguments.copies:
+                compiled = self._loaded[arguments.kinds].bound_to(arguments)
+            return self(*values) if compiled is None else compiled()
+
+        return call
 
     def load(self, kinds: tuple[Kind, ...]) -> bool:
         """Return whether compiled code was to be had."""

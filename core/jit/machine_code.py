@@ -6,8 +6,8 @@ import hashlib
 import os
 import struct
 import sys
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,8 +39,14 @@ class Loaded:
         self._unpack = struct.Struct(code.result_format).unpack_from
 
     def __call__(self, arguments: Arguments) -> Any:
+        return self._call(arguments, self._pack(*arguments.words))
+
+    def bound_to(self, arguments: Arguments) -> Callable[[], Any]:
+        return partial(self._call, arguments, self._pack(*arguments.words))
+
+    def _call(self, arguments: Arguments, words: bytes) -> Any:
         result = _RESULT()
-        if self._entry(result, result, self._pack(*arguments.words)) > 0:
+        if self._entry(result, result, words) > 0:
             raise RuntimeError("a kernel failed: NUMBA_DISABLE_JIT=1 shows where")
         for array, copy in arguments.copies:
             if array.flags.writeable:

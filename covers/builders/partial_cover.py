@@ -103,7 +103,9 @@ def new_partial_cover(problem: Problem, seed: int = 0) -> PartialCover:
 
 def cover_of(partial: PartialCover) -> Indices:
     """Its options, in order."""
-    return np.sort(partial.chosen[partial.awake[: partial.sizes[AWAKE]]])
+    cover = partial.chosen.take(partial.awake[: partial.sizes.item(AWAKE)])
+    cover.sort()
+    return cover
 
 
 @inlined
