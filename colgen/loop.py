@@ -43,6 +43,9 @@ class Stage(ABC):
     def step(self) -> Added:
         """Decide by counts and never by the clock, so that a solve can be repeated."""
 
+    def close(self) -> None:  # noqa: B027
+        """Called once the steps are over, for a stage that has work under way on another thread."""
+
 
 class Progress(Protocol):
     @property
@@ -80,15 +83,18 @@ def share_work(
     This is weighted fair queueing: a stage's weight follows what it has lately gained per work.
     """
     accounts = {stage: _Account() for stage in stages}
-    while not is_done() and (choice := _next_stage(accounts)):
-        stage, weight = choice
-        shortfall, work = progress.shortfall, progress.budget.work
-        added = stage.step()
-        if weight is not None:
-            accounts[stage].record(
-                shortfall - progress.shortfall, progress.budget.work - work, weight
-            )
-        yield stage.name, added
+    try:
+        while not is_done() and (choice := _next_stage(accounts)):
+            stage, weight = choice
+            shortfall, work = progress.shortfall, progress.budget.work
+            added = stage.step()
+            if weight is not None:
+                gain, spent = shortfall - progress.shortfall, progress.budget.work - work
+                accounts[stage].record(gain, spent, weight)
+            yield stage.name, added
+    finally:
+        for stage in stages:
+            stage.close()
 
 
 def _next_stage(accounts: Mapping[Stage, _Account]) -> tuple[Stage, float | None] | None:

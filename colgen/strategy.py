@@ -1,7 +1,6 @@
 """Which stages take part in a solve, and when it is over."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing
 from dataclasses import dataclass
 
 from wsnlife.colgen.barrier.maximum_flow import MaximumFlow
@@ -96,14 +95,11 @@ class Strategy:
             alone = self._allowed([*opening, *continuous], relaxed)
             yield from share_work(alone, rounds, lambda: is_done() or relaxed.is_stalled)
         stages = self._in_rounds(rounds, opening, continuous)
-        with ExitStack() as afterwards:
-            if isinstance(best, OrderedSearch):
-                stages = _in_order(best, stages)
-            elif isinstance(best, CoverageRounds):
-                stages = _on_two_cores(
-                    afterwards.enter_context(closing(BackgroundSearch(best))), stages
-                )
-            yield from share_work(self._allowed(stages, relaxed), best, is_done)
+        if isinstance(best, OrderedSearch):
+            stages = _in_order(best, stages)
+        elif isinstance(best, CoverageRounds):
+            stages = _on_two_cores(BackgroundSearch(best), stages)
+        yield from share_work(self._allowed(stages, relaxed), best, is_done)
 
     def _opening(self, best: Search | RoundSearch) -> list[Stage]:
         """The stages that need no master."""
@@ -134,14 +130,17 @@ class Strategy:
         if not self.balance:
             return [OraclePricing(search, polishes=False), *proving, ExactPricing(search)]
         stages = [] if is_part else [ExtendBottleneck(search, self._solve_part)]
-        balance = Balance(search)
+        balance = Balance(search, best if isinstance(best, RoundSearch) else None)
         if search.coverage.is_dense and not search.conditions:
             # The swap search finds far better covers than the oracles there.
             oracles = OraclePricing(search, polishes=True, share=0.1)
             return [*stages, balance, oracles, SwapSearch(search), *proving, ExactPricing(search)]
         oracles = OraclePricing(search, polishes=True)
         exact = ExactPricing(search, is_quick=search.model is search.coverage)
-        pricing = [_While(lambda: not balance.is_coarse, it, part=1.0) for it in (oracles, exact)]
+        pricing = [
+            _While(lambda: not balance.is_coarse, oracles, part=1.0),
+            _While(lambda: balance.has_settled or search.is_stalled, exact, part=1.0),
+        ]
         return [*stages, balance, *pricing, *proving]
 
     def _in_rounds(
@@ -219,3 +218,6 @@ class _While(Stage):
 
     def step(self) -> Added:
         return self._stage.step()
+
+    def close(self) -> None:
+        self._stage.close()

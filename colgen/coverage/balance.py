@@ -8,6 +8,7 @@ import numpy as np
 from wsnlife.colgen.coverage.balancing.balancer import MOST_SLOTS, Balancer, fitting_slot_count
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
+from wsnlife.colgen.round_search import RoundSearch
 from wsnlife.covers.builders.ruin_recreate import building_work
 from wsnlife.covers.cover_list import Covers
 
@@ -73,18 +74,23 @@ class Balance(Stage):
     name = "balance"
     supports = COVER_CONDITIONS
 
-    def __init__(self, search: CoverageSearch) -> None:
-        self._search = search
+    def __init__(self, search: CoverageSearch, rounds: RoundSearch | None = None) -> None:
+        self._search, self._rounds = search, rounds
         self._steps = self._run()
         self._has_stepped = False
         self.is_coarse = False
         """Whether its slots are still few. The master then lags far behind them."""
+        self.has_settled = False
+        """Whether the master has had the covers of its first sweeps."""
         self._latest = Covers.of()
         """Those covers of the coarse sweeps that the master has yet to hear of."""
         self._effort, self._last_work, self._master_seconds = 1.0, 0.0, 0.0
 
     def least_share(self) -> float:
-        return 1.0 if self.is_coarse else 0.5
+        if not self.is_coarse:
+            return 0.5
+        # Far from the bound, the searches in rounds do best to start from these covers.
+        return 6.0 if self._rounds is not None and self._rounds.is_far else 1.0
 
     def next_work(self) -> float | None:
         building = building_work(self._search.problem)
@@ -116,7 +122,7 @@ class Balance(Stage):
             if search.gap < _FAR_GAP:  # The coarse floor has kept the covers off the bound's face.
                 search.offer_guide(search.prices)
                 balancer = yield from self._start()
-        follows_master = False
+        follows_master, self.has_settled = False, True
         while True:
             work, gap, count = search.budget.work, search.gap, len(balancer.durations)
             search.master.purge(keep=max(2 * count, search.master.row_count))

@@ -31,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 
 def bound(function: Callable[..., Returned], *values: Any) -> Callable[[], Returned]:
-    """A kernel with its arguments, for a loop whose calls take less time than handing those over."""
+    """A kernel with its arguments, for a loop of calls that cost less than handing those over."""
     return cast(Kernel, function).bound_to(values)
 
 

@@ -19,7 +19,6 @@ from wsnlife.models.sparse.program import Program, work_of
 _LARGE = 15_000
 # With so many sensors to a target, the primal simplex method is the quickest at any size.
 _WIDE = 4
-W0 = 5000
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def solve_aggregated(
 ) -> Relaxed | None:
     """With `central`, the solution is inside the optimal face: quicker to find, but less exact."""
     program, index = aggregated_program(problem, time_unit)
-    is_wide = len(problem.battery) > _WIDE * len(problem.demand) and len(problem.targets) > W0
+    is_wide = len(problem.battery) > _WIDE * len(problem.demand)
     is_large = central or (len(problem.targets) > _LARGE and not is_wide)
     solver = program.load(
         highs.new_solver(

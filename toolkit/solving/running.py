@@ -5,6 +5,7 @@ from typing import Any
 
 from wsnlife.catalogue.table import Method
 from wsnlife.core.jit.arguments import keeping_tuples
+from wsnlife.core.threads import keeping_a_thread
 from wsnlife.covers.cover_list import NO_SCHEDULE
 from wsnlife.covers.reachability import why_impossible
 from wsnlife.covers.task import Outcome, Task
@@ -21,7 +22,7 @@ def obstacle_to(task: Task) -> str | None:
 
 
 def run_method(method: Method, settings: Any, task: Task) -> Outcome:
-    with keeping_tuples():
+    with keeping_tuples(), keeping_a_thread():
         outcome = method.run(task, settings)
     if outcome.wants_prices and not task.deadline.expired:
         return _with_prices(task, outcome)

@@ -1,5 +1,6 @@
 """Bounds the rounds by the aggregated program in integers."""
 
+import math
 from collections.abc import Iterator
 from itertools import count
 
@@ -24,6 +25,8 @@ _FEWEST_TARGETS = 6
 """Where one target sets the continuous bound, whole rounds can make a few others scarcer."""
 _ALL_TARGETS_DELAY = 5.0
 """The LP of all targets waits this many times its work: a dive often shows it is needless."""
+_NEW_PRICES = 0.995
+"""The share of its last value below which the continuous bound has other scarce targets."""
 _FIRST_ARCS = 3_000
 _FIRST_CHOICES = 600
 _FIRST_WORK = 120_000.0
@@ -41,12 +44,13 @@ class IntegerBound(Stage):
     def __init__(self, rounds: CoverageRounds) -> None:
         self._rounds = rounds
         self._steps = self._passes()
-        self._has_taken_all = False
+        self._relaxed_bound = math.inf
+        """The continuous bound when the last program was chosen."""
         self._next_work: float | None = 5_000
 
     def least_share(self) -> float:
-        if self._rounds.is_far:  # Until it has taken all the targets, the bound may be what is off.
-            return 0.15 if self._has_taken_all else 1.0
+        if self._rounds.is_far:  # Only with new prices is a program likely to say anything new.
+            return 1.0 if self._rounds.relaxed.bound < _NEW_PRICES * self._relaxed_bound else 0.15
         return 0.5 if self._rounds.is_nearly_closed else 0.3
 
     def next_work(self) -> float | None:
@@ -66,9 +70,11 @@ class IntegerBound(Stage):
         rounds = self._rounds
         for number in (min(number, 20) for number in count()):
             ranked, scarce_count = self._ranked_targets()
+            yield self._work(ranked[: scarce_count + number])
+            ranked, scarce_count = self._ranked_targets()  # It may have waited for long.
+            self._relaxed_bound = rounds.relaxed.bound
             arcs = min(_FIRST_ARCS << number, _MOST_ARCS)
             work = self._work(ranked[: scarce_count + number])
-            yield work
             narrow = self._program(ranked[: scarce_count + number], arcs)
             if narrow is None:
                 return
@@ -81,7 +87,6 @@ class IntegerBound(Stage):
                 yield self._work(ranked) * _ALL_TARGETS_DELAY
                 if rounds.configurations_may_help and scarce_count < len(ranked):
                     self._program(ranked, arcs)
-                self._has_taken_all = True
 
     def _work(self, targets: Indices) -> float:
         start = self._rounds.problem.watcher_start

@@ -18,6 +18,8 @@ from wsnlife.models.tolerances import mip_can_count
 _NEARLY = 1e-6
 # Past this, interior point is far quicker. The bound is worked out from its duals in any case.
 _MANY_PAIRS = 10_000
+# Unless it has so many columns to a row, which are mostly configurations.
+_WIDE = 5
 # HiGHS can go for seconds without a look at the clock in a MIP of this size.
 _ENTRIES_WORTH_A_PROCESS = 8_000
 
@@ -31,9 +33,10 @@ class RoundProgram:
         add_configurations(program, index, problem)
         self._graph = largest_arc_flow(problem, exact, most_arcs)
         self._flow = indices([]) if self._graph is None else add_flow(program, index, self._graph)
-        method = "ipm" if len(problem.targets) > _MANY_PAIRS else "simplex"
-        settings = {"presolve": "off", "solver": method, "run_crossover": "off"}
-        solver = program.load(highs.new_solver(**settings), relaxed=True)
+        solver = program.load(highs.new_solver(presolve="off", run_crossover="off"), relaxed=True)
+        is_wide = solver.getNumCol() > _WIDE * solver.getNumRow()
+        is_large = len(problem.targets) > _MANY_PAIRS and not is_wide
+        highs.configure(solver, solver="ipm" if is_large else "simplex")
         is_solved = highs.run(solver, rounds.deadline) == highs.OPTIMAL
         rounds.relaxed.charge(3_000 + 2 * program.size + 3 * most_arcs + work_of(solver))
         duals = np.zeros(solver.getNumRow())

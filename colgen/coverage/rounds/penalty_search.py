@@ -55,6 +55,10 @@ _SHARE_OF_SHORTFALL, _SHARE_OF_LIFETIME = 0.4, 0.005
 _MOST_MORE = MOST_FREE_ROUNDS // 4
 # A stalled climb begins again once the continuous schedule has grown by this share.
 _BETTER_START = 0.006
+# It starts with at least this share of the rounds that the continuous schedule promises.
+_SAFE_SHARE = 0.94
+# An attempt at several more rounds is halved after so many sweeps. Its cheaper covers are kept.
+_MOST_SWEEPS = 3
 
 
 class FillRounds(Stage):
@@ -120,7 +124,9 @@ class PenaltySearch(Stage):
         self._steps = (columns for number in count() for columns in self._climb(3 + number))
 
     def least_share(self) -> float:
-        return 0.4 if self._rounds.is_nearly_closed else 1.5
+        if self._rounds.is_nearly_closed:
+            return 0.4
+        return 5.0 if self._rounds.is_far else 1.5
 
     def next_work(self) -> float | None:
         rounds = self._rounds
@@ -133,8 +139,10 @@ class PenaltySearch(Stage):
         """Penalties pile up with failures and drown the prices, so each climb starts afresh."""
         rounds, continuous = self._rounds, self._rounds.relaxed.lifetime
         shortfall = max(min(rounds.bound, continuous) - rounds.lifetime, 0)
-        stride = min(_SHARE_OF_SHORTFALL * shortfall, _SHARE_OF_LIFETIME * rounds.lifetime)
-        more = min(1 + int(stride), _MOST_MORE)
+        stride = 1 + int(min(_SHARE_OF_SHORTFALL * shortfall, _SHARE_OF_LIFETIME * rounds.lifetime))
+        promised = continuous * min(rounds.bound / rounds.relaxed.bound, 1.0)
+        more = min(max(stride, int(_SAFE_SHARE * promised) - rounds.lifetime), _MOST_MORE)
+        is_leap = more > stride
         residual, covers = rounds.freed(MOST_FREE_ROUNDS - more)
         fixed = int(residual.counts.sum())
         if not fixed and shortfall > 1:  # The master's covers are thriftier than the incumbent's.
@@ -149,14 +157,18 @@ class PenaltySearch(Stage):
             for added in _search(rounds, residual, balancer, CLIMBING, self.name):
                 sweeps += 1
                 yield added
+                if sweeps >= _MOST_SWEEPS and goal > rounds.lifetime + 1:
+                    break
             covers, lacking = balancer.covers, goal - rounds.lifetime
             has_better_start = rounds.relaxed.lifetime > continuous * (1 + _BETTER_START)
             if lacking < 0 or (lacking > 0 and has_better_start):  # Another stage has gained.
                 return
             if lacking == 1:
                 failures_left -= 1
-            if lacking > 0:
-                more = max(1, lacking * 2 // 3)
+            if is_leap:
+                more, is_leap = stride, False
+            elif lacking > 0:
+                more = max(1, lacking // 2)
             elif sweeps == 1:
                 more = min(more + 1 + more // 2, _MOST_MORE)
             elif sweeps > 2:
