@@ -200,7 +200,12 @@ def _on_two_cores(background: BackgroundSearch, stages: list[Stage]) -> list[Sta
 
 
 def _while_relaxation_may_help(rounds: RoundSearch, stage: Stage) -> Stage:
-    return _While(lambda: rounds.relaxation_may_help, stage)
+    def may_help() -> bool:
+        # Thriftier covers are also a better start for local search.
+        may_guide = stage.name == Balance.name and not rounds.is_nearly_closed
+        return rounds.relaxation_may_help or (may_guide and rounds.relaxed.gap > rounds.gap / 4)
+
+    return _While(may_help, stage)
 
 
 class _While(Stage):

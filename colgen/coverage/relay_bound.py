@@ -21,6 +21,8 @@ _SEPARATORS_PER_STEP = 60
 """More cuts to one solution mostly repeat each other, and slow the next LP."""
 _PATIENCE = 12
 """Once it has some separators, a step ends after so many targets in a row that give none."""
+_FAIR_GAIN = 0.003
+"""While a solve lowers the bound by this share, the next separators are likely to as well."""
 _FLOW_WORK = 150_000.0
 """A step spends this much on minimum cuts."""
 
@@ -34,11 +36,14 @@ class RelayBound(Stage):
         self._search, self._applies = search, search.problem.has_radio
         self._separation: Separation | None = None
         self._untried: list[int] = []
+        self._is_falling = False
 
     def least_share(self) -> float:
         # In a small network, the separators serve the integer programs too.
         if self._search.cuts is not None and self._size() > _FEW_PAIRS:
             return 0.03
+        if self._is_falling:
+            return 1.0
         return 0.3 if self._separation is None else 0.1
 
     def next_work(self) -> float | None:
@@ -70,6 +75,7 @@ class RelayBound(Stage):
         if relaxed is None:
             return None
         search.charge(relaxed.work)
+        self._is_falling = search.bound - relaxed.prices.sum() > _FAIR_GAIN * search.bound
         search.offer_bound(relaxed.prices, relaxed.target_prices[: len(search.problem.demand)])
         return relaxed if relaxed.prices.any() else None
 

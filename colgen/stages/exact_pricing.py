@@ -16,6 +16,8 @@ _MOST_SMOOTHING = 0.95
 """The weight of the bound's prices against the master's duals: the share of the gap to be left."""
 _CUTOFF = 1 + 1e-9
 _USUAL_SHARE = 0.8
+_SMALL_MASTER_SHARE = 2.0
+"""The few covers of one search are worth more where the master takes them in quickly."""
 _PROMISING_SHARE = 4.0
 _HOPELESS_SHARE = 0.1
 _DELAY_PER_GAP = 50.0
@@ -74,7 +76,8 @@ class ExactPricing(Stage):
             if not added:
                 self._smoothing = min((1 + smoothing) / 2, _MOST_SMOOTHING)
         elif added:
-            self._share = max(self._share / 2, _USUAL_SHARE)
+            usual = _USUAL_SHARE if search.master.is_large else _SMALL_MASTER_SHARE
+            self._share = max(self._share / 2, usual)
             self._smoothing = max(smoothing, _SMOOTHING)
         elif smoothing > 0:
             self._share, self._smoothing = _PROMISING_SHARE, max(2 * smoothing - 1, 0.0)

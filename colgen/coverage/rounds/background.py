@@ -23,6 +23,8 @@ _FIRST_WORK = 300_000.0
 _JOB_WORK = 120_000.0
 _JOBS_AHEAD = 4
 """So many are queued, to keep the core busy through a long step of another stage."""
+_MOST_OWED = 2e6
+"""After a still longer step, the other stages wait for it to make up this much work."""
 
 
 class _Given(NamedTuple):
@@ -78,7 +80,7 @@ class BackgroundSearch(Stage):
         )
         while len(self._jobs) < _JOBS_AHEAD:
             self._jobs.append(self._thread.submit(_job, *self._own, given))
-        self._due_at = rounds.budget.work + _JOB_WORK
+        self._due_at = max(self._due_at, rounds.budget.work - _MOST_OWED) + _JOB_WORK
         return {self.name: gain} if gain else {}
 
     def close(self) -> None:

@@ -17,7 +17,7 @@ _MOST_CELLS = 5_000_000
 _MOST_IN_ORDER = 100_000
 _FIRST_WORK = 10_000.0
 _MOST_WORK = 150_000.0
-"""A step's work doubles from the first to the most. A second thread then joins in."""
+"""A step's work doubles from the first to the most. Where it leads, a second thread then joins in."""
 _VISITS_PER_WORK = 800.0
 _CACHED_CELLS = 100_000
 """The kernel's speed, which falls once its scores outgrow the processor's cache."""
@@ -40,11 +40,14 @@ class WeightedSearch(Stage):
         self._work, self._stalled = _FIRST_WORK, 0
         self._searches: list[tuple[Residual, WeightedRounds]] = []
 
+    @property
+    def _is_foremost(self) -> bool:
+        return self._rounds.lifetime <= _FEW_ROUNDS or bool(self._rounds.limits)
+
     def least_share(self) -> float:
-        rounds = self._rounds
-        if rounds.lifetime <= _FEW_ROUNDS or rounds.limits:
+        if self._is_foremost:
             return 2.0
-        return 0.07 if rounds.is_nearly_closed else 0.25
+        return 0.07 if self._rounds.is_nearly_closed else 0.25
 
     def next_work(self) -> float | None:
         if self._rounds.limits and self._rounds.lifetime >= self._capacity:
@@ -54,7 +57,7 @@ class WeightedSearch(Stage):
     def step(self) -> Added:
         rounds = self._rounds
         self._searches = [search for search in self._searches if self._is_current(*search)]
-        while len(self._searches) < 1 + (self._work == _MOST_WORK):
+        while len(self._searches) < 1 + (self._work == _MOST_WORK and self._is_foremost):
             self._searches.append(self._start())
         first, *others = self._searches
         if others:
