@@ -1,6 +1,7 @@
 """`colgen`: runs the engine on a task, and gives its answer in the instance's own terms."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,13 +25,14 @@ from wsnlife.colgen.set_up import Searches, reduction_for, set_up
 from wsnlife.colgen.stages.rounding import round_relaxation
 from wsnlife.colgen.strategy import STAGE_NAMES, Goal, Strategy
 from wsnlife.colgen.traffic.model import TrafficModel
-from wsnlife.core.arrays import Indices
+from wsnlife.core.arrays import Floats, Indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import InputError, UnsupportedError
 from wsnlife.core.parameters import function_name, parameter, suggestion
 from wsnlife.core.plugins import load_function
 from wsnlife.core.result import OPTIMAL_GAP, Iteration
 from wsnlife.covers.cover_list import Covers, FlatSchedule
+from wsnlife.covers.problem import Problem, sensor_options
 from wsnlife.covers.reduction import Reduction
 from wsnlife.covers.task import Cuts, Outcome, Task
 from wsnlife.models.tolerances import TOO_FINE
@@ -86,6 +88,7 @@ def run(task: Task, parameters: Parameters) -> Outcome:
         upper_bound=bound,
         prices=np.divide(search.prices, battery, out=np.zeros(len(battery)), where=battery > 0),
         cuts=_cuts_of(best, reduction),
+        level_prices=_level_prices_of(best, task.problem, reduction),
         cut_short=cut_short,
         cause=cause,
         explanation=None if cut_short else _why_open(best, strategy),
@@ -100,6 +103,22 @@ def _cuts_of(best: Search | RoundSearch, reduction: Reduction) -> Cuts | None:
         return None
     cuts, targets = search.cuts, reduction.targets
     return cuts._replace(targets=targets[cuts.targets], anchor=int(targets[cuts.anchor]))
+
+
+def _level_prices_of(
+    best: Search | RoundSearch, original: Problem, reduction: Reduction
+) -> Floats | None:
+    """A level that was dropped is priced as the dearest that could stand in for it."""
+    rounds = best.unordered if isinstance(best, OrderedSearch) else best
+    if not isinstance(rounds, CoverageRounds) or rounds.level_prices is None:
+        return None
+    prices = np.zeros(len(original.power))
+    for option, price in zip(reduction.origin.tolist(), rounds.level_prices, strict=True):
+        for other in sensor_options(original, original.sensor[option]):
+            if original.power[other] >= original.power[option]:
+                prices[other] = max(prices[other], price)
+    prices[reduction.origin] = rounds.level_prices
+    return prices
 
 
 def _finish(best: Search | RoundSearch) -> None:
@@ -160,19 +179,21 @@ def _start_from(task: Task, start: FlatSchedule, reduction: Reduction, searches:
 def _recorded_run(task: Task, strategy: Strategy, searches: Searches) -> list[Iteration]:
     best, unit, iterations = searches.best, searches.unit, []
     since = task.deadline.elapsed
-    for stage, added in strategy.steps(best, Goal(best, task.gap)):
-        now = task.deadline.elapsed
-        iteration = Iteration(
-            stage=stage,
-            lifetime=best.lifetime * unit,
-            upper_bound=best.bound * unit,
-            columns=added,
-            seconds=now,
-            stage_seconds=now - since,
-        )
-        iterations.append(iteration)
-        task.on_iteration(iteration)
-        since = now
+    # Closed at once, or an error from `on_iteration` would leave a stage's thread at work.
+    with closing(strategy.steps(best, Goal(best, task.gap))) as steps:
+        for stage, added in steps:
+            now = task.deadline.elapsed
+            iteration = Iteration(
+                stage=stage,
+                lifetime=best.lifetime * unit,
+                upper_bound=best.bound * unit,
+                columns=added,
+                seconds=now,
+                stage_seconds=now - since,
+            )
+            iterations.append(iteration)
+            task.on_iteration(iteration)
+            since = now
     return iterations
 
 

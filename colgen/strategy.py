@@ -1,6 +1,6 @@
 """Which stages take part in a solve, and when it is over."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 
 from wsnlife.colgen.barrier.maximum_flow import MaximumFlow
@@ -82,7 +82,7 @@ class Strategy:
 
     def steps(
         self, best: Search | RoundSearch, is_done: Callable[[], bool]
-    ) -> Iterator[tuple[str, Added]]:
+    ) -> Generator[tuple[str, Added], None, None]:
         if isinstance(best, Search):
             stages = [*self._opening(best), *self._lengthening(best)]
             yield from share_work(self._allowed(stages, best), best, is_done)

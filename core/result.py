@@ -97,6 +97,8 @@ class Result:
         sensors and targets that those prices point to.
     cuts
         With a radio: weighted cuts that prove the bound by arithmetic, as in the result file.
+    level_prices
+        In rounds: by sensor id, a price for each level from 0, where the bound rests on those.
     explanation
         Why the instance is infeasible, or why the method fell short of a proof.
     statistics, iterations
@@ -134,6 +136,7 @@ class Result:
     changes: Changes | None = field(default=None, repr=False)
     rules: tuple[str, ...] = field(default=(), repr=False)
     cuts: Mapping[str, Any] | None = field(default=None, repr=False)
+    level_prices: Mapping[str, list[float]] | None = field(default=None, repr=False)
 
     def _repr_html_(self) -> str:
         unit, limit = self.time_unit, self.bottleneck
@@ -205,7 +208,7 @@ class Result:
         provenance = {key: value for key, value in provenance.items() if value is not None}
         version = 2 if provenance else 1
         has_new_condition = not _CONDITIONS_OF_VERSION_3.isdisjoint(self.conditions or ())
-        if self.rules or self.cuts or has_new_condition:
+        if self.rules or self.cuts or self.level_prices or has_new_condition:
             version = 3
         if changes and not _CHANGES_OF_VERSION_3.isdisjoint(_changes_content(changes)):
             version = 3
@@ -234,5 +237,6 @@ class Result:
             "schedule": [slot.to_dict() for slot in self.schedule],
             "prices": None if self.prices is None else dict(self.prices),
             **({"cuts": dict(self.cuts)} if self.cuts else {}),
+            **({"level_prices": dict(self.level_prices)} if self.level_prices else {}),
             "iterations": [asdict(iteration) for iteration in self.iterations],
         }

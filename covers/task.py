@@ -77,6 +77,8 @@ class Outcome:
     In rounds it may be above the bound, and counts each battery as far as whole rounds can draw it.
     """
     cuts: Cuts | None = None
+    level_prices: Floats | None = None
+    """By option, in rounds: the best configurations earn the bound times the cheapest cover."""
     cut_short: bool = False
     """Whether the deadline stopped the method."""
     wants_prices: bool = False

@@ -20,6 +20,8 @@ from wsnlife.models.pyomo_highs import solve_with_highs
 
 # Costs are scaled so that the figure that matters is this, far above the solver's tolerances.
 _SCALE = 1e3
+# Where no flow weakens the LP, plain branching takes a third of the time that cuts do.
+_FEW_CUTS = {**LEAN, "mip_pool_soft_limit": 1, "mip_pscost_minreliable": 0}
 
 
 class CheapestCover(NamedTuple):
@@ -90,7 +92,8 @@ def _solve(
     is_free = np.zeros(len(problem.battery), dtype=np.bool_)
     is_free[problem.sensor[costs[original] == 0]] = True
     model = build_cheapest_cover(problem, costs[original], is_free)
-    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough, settings=LEAN)
+    settings = LEAN if problem.has_radio else _FEW_CUTS
+    answer = solve_with_highs(model, deadline, relaxed=relaxed, enough=enough, settings=settings)
     cover = None
     if answer.has_solution and not relaxed:
         cover = indices(np.sort(np.append(taken, original[constraints.read_cover(model)])))

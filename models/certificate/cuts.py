@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, indices
+from wsnlife.core.arrays import indices
 from wsnlife.core.errors import VerificationError
 from wsnlife.core.instance import Instance
 from wsnlife.covers.problem import (
@@ -20,14 +20,11 @@ from wsnlife.covers.problem import (
     keep_options,
     keep_targets,
     neighbours_of,
-    sensor_options,
     watchers_of,
 )
 from wsnlife.covers.reduction import with_every_level
-from wsnlife.covers.rounds import SLACK
 from wsnlife.models.certificate.dominance import undominated
-from wsnlife.models.certificate.round_totals import extreme_configurations
-from wsnlife.models.knapsack import spendable
+from wsnlife.models.certificate.round_totals import batteries_worth
 
 
 def bound_by_cuts(
@@ -67,7 +64,7 @@ def bound_by_cuts(
     if not asked > root_weight / 1_000:
         return math.inf
     heaviest = np.array([max([0.0, *links.values()]) for links in carried])
-    return _worth(problem, earned + heaviest[problem.sensor], round_length) / asked
+    return batteries_worth(problem, earned + heaviest[problem.sensor], round_length) / asked
 
 
 def _tails(problem: Problem, anchor: int) -> list[set[int]]:
@@ -78,20 +75,3 @@ def _tails(problem: Problem, anchor: int) -> list[set[int]]:
     for sensor in () if problem.has_base else problem.sensor[watchers_of(problem, anchor)]:
         tails[sensor].add(root)
     return tails
-
-
-def _worth(problem: Problem, earnings: Floats, round_length: float | None) -> float:
-    """The most that the batteries can earn, at these rates by option: in rounds, a knapsack."""
-    prices = np.zeros(len(problem.battery))
-    np.maximum.at(prices, problem.sensor, earnings / problem.power)
-    if round_length is None:
-        return float(problem.battery @ prices)
-    worth = spendable(problem, round_length) * prices
-    for sensor in np.flatnonzero(worth).tolist():
-        own = sorted(sensor_options(problem, sensor), key=lambda option: -problem.power[option])
-        draws = tuple((problem.power[own] * round_length).tolist())
-        if ways := extreme_configurations(
-            draws, float(problem.battery[sensor]) * SLACK * (1 + 1e-14)
-        ):
-            worth[sensor] = round_length * (np.array(ways) @ earnings[own]).max()
-    return float(worth.sum())

@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from wsnlife.core.arrays import Floats
 from wsnlife.covers.problem import Problem, sensor_options, watched_by
 from wsnlife.covers.rounds import SLACK
 from wsnlife.models import constraints
 from wsnlife.models.cover_block import awake_variables
 from wsnlife.models.horizon import Horizon
-from wsnlife.models.knapsack import rounding_cuts
+from wsnlife.models.knapsack import rounding_cuts, spendable
 
 _MOST_CONFIGURATIONS = 20_000
 _MOST_ARCS = 20_000
@@ -102,6 +103,23 @@ def extreme_configurations(draws: tuple[float, ...], energy: float) -> list[tupl
 
     places = range(len(draws) - 1)
     return [(*way, n) for way, n in last.items() if not any(is_a_mean(way, at) for at in places)]
+
+
+def batteries_worth(problem: Problem, earnings: Floats, round_length: float | None) -> float:
+    """The most that the batteries can earn, at these rates by option: in rounds, a knapsack."""
+    prices = np.zeros(len(problem.battery))
+    np.maximum.at(prices, problem.sensor, earnings / problem.power)
+    if round_length is None:
+        return float(problem.battery @ prices)
+    worth = spendable(problem, round_length) * prices
+    for sensor in np.flatnonzero(worth).tolist():
+        own = sorted(sensor_options(problem, sensor), key=lambda option: -problem.power[option])
+        draws = tuple((problem.power[own] * round_length).tolist())
+        if ways := extreme_configurations(
+            draws, float(problem.battery[sensor]) * SLACK * (1 + 1e-14)
+        ):
+            worth[sensor] = round_length * (np.array(ways) @ earnings[own]).max()
+    return float(worth.sum())
 
 
 def add_arc_flow(model: Any, problem: Problem) -> None:

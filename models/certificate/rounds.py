@@ -17,7 +17,12 @@ from wsnlife.covers.task import named_cover
 from wsnlife.models.certificate.all_covers import covers_without_idle_sensors
 from wsnlife.models.certificate.cheapest_cover import prove_cost
 from wsnlife.models.certificate.dominance import can_run, undominated
-from wsnlife.models.certificate.round_totals import add_arc_flow, add_configurations, build_totals
+from wsnlife.models.certificate.round_totals import (
+    add_arc_flow,
+    add_configurations,
+    batteries_worth,
+    build_totals,
+)
 from wsnlife.models.conditions import add_restrictions
 from wsnlife.models.constraints import read_cover
 from wsnlife.models.highs import LEAN, Answer
@@ -96,10 +101,33 @@ def _by_prices(
     deadline: Deadline,
 ) -> float:
     has_options = np.diff(problem.option_start) > 0
-    worth = float(spendable(problem, round_length) @ (prices * has_options)) * (1 + _COST_MARGIN)
+    worth = float(spendable(problem, round_length) @ (prices * has_options))
+    costs = prices[problem.sensor] * problem.power * round_length
+    return _by_costs(instance, problem, costs, worth, goal, deadline)
+
+
+def by_level_prices(
+    instance: Instance,
+    problem: Problem,
+    round_length: float,
+    prices: Floats,
+    goal: int,
+    deadline: Deadline,
+) -> float:
+    """With a price for a round of each option, a battery is worth its best configuration."""
+    is_kept = can_run(problem, round_length)
+    problem, prices = keep_options(problem, is_kept), prices[is_kept]
+    worth = batteries_worth(problem, prices, round_length) / round_length
+    return _by_costs(instance, problem, prices, worth, goal, deadline)
+
+
+def _by_costs(
+    instance: Instance, problem: Problem, costs: Floats, worth: float, goal: int, deadline: Deadline
+) -> float:
+    """No more rounds can run than the cheapest cover's cost goes into the batteries' worth."""
     if worth == 0:
         return math.inf
-    costs = prices[problem.sensor] * problem.power * round_length
+    worth *= 1 + _COST_MARGIN
     wanted, noise = worth / (goal - 1e-3), min(1e-8, 1e-4 / goal)
     least = prove_cost(instance, problem, costs, wanted, deadline, noise).lower_bound
     return rounds_within(worth / least) if least > 0 else math.inf

@@ -13,6 +13,7 @@ from support.restricted import restricted_instance
 from support.strategies import tiny_instance
 from support.traffic import traffic_instance
 from wsnlife.catalogue.table import METHODS
+from wsnlife.colgen.strategy import STAGE_NAMES
 from wsnlife.compiling import all_kernels
 from wsnlife.core.deadline import EndOfSolve
 from wsnlife.core.jit import dispatch, machine_code
@@ -106,6 +107,10 @@ def test_a_call_that_python_gives_up_leaves_no_trace(seconds, monkeypatch):
     assert len(given_up) == 1
 
 
+def only(*stages):
+    return {"without": [name for name in STAGE_NAMES if name not in stages]}
+
+
 def reach_every_kernel():
     for preset in ("cardei-p2", "connected-base", "demand-2", "partial-90"):
         instance = wsnlife.generate(preset, sensors=30, targets=5)
@@ -114,6 +119,11 @@ def reach_every_kernel():
                 answer(instance, method.name, rounds=True)
     answer(wsnlife.generate("dense-100", sensors=50, targets=50), steps=40)
     answer(wsnlife.generate("queen", size=6), rounds=True, steps=30)
+    answer(
+        wsnlife.generate("queen", size=5), rounds=True, parameters=only("weighted search"), steps=2
+    )
+    triangle = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
+    answer(triangle, parameters=only("oracles", "exact pricing"))
     answer(wsnlife.generate("ten-400"), steps=20)
     answer(wsnlife.generate("belt"))
     answer(sparse_radio(0), parameters={"without": ALL_BUT_DIRECTED}, steps=2)

@@ -10,7 +10,7 @@ import wsnlife
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.flatten import flatten
 from wsnlife.models.sparse import cheapest_cover
-from wsnlife.models.sparse.branching import tree
+from wsnlife.models.sparse.branching import search, tree
 from wsnlife.models.sparse.branching.search import search_program
 from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 from wsnlife.models.sparse.program import Program
@@ -19,12 +19,12 @@ COLUMNS = 11
 POINTS = np.array(list(product((0.0, 1.0), repeat=COLUMNS)))
 
 
-def random_program(seed):
+def random_program(seed, entries=(1, 2, -1, 0.7)):
     """Rows of every sense and sign, and its cheapest cost by enumeration."""
     random, program = np.random.default_rng(seed), Program()
     count = int(random.integers(2, 12))
     cost = random.choice([0, 0, 0.25, 0.25, -0.1, *random.random(6)], COLUMNS)
-    matrix = random.choice([0, 0, 0, 1, 1, 2, -1, 0.7], (count, COLUMNS))
+    matrix = random.choice([0, 0, 0, 1, *entries], (count, COLUMNS))
     middle = matrix @ random.integers(0, 2, COLUMNS) + random.choice([0, 0, 0, 0, 1], count)
     lower = middle - random.choice([0, 0.5, 1, np.inf], count)
     upper = middle + random.choice([0, 2, np.inf, np.inf], count)
@@ -71,8 +71,40 @@ def test_a_tree_that_outgrows_its_stack_gives_up_or_is_right(monkeypatch):
     assert None in outcomes
 
 
-def test_declines_a_column_that_is_unlimited_or_counts_past_one():
-    for settings in {}, {"upper": 3.0, "integer": True}:
+@pytest.mark.parametrize("large", [1e3, 1e6, 1e9])
+def test_rounding_errors_of_huge_duals_prove_nothing(monkeypatch, large):
+    monkeypatch.setattr(search, "_LARGEST_ENTRY", math.inf)
+    for seed in range(1500):
+        program, _, least = random_program(seed, (3, -1, large, -large))
+        found = search_program(program, math.inf, 1e4, Deadline())
+        assert found is None or found.lower_bound <= least + 1e-9, seed
+
+
+def test_a_rule_with_a_huge_coefficient_is_still_solved_to_the_optimum():
+    def leaders(large):
+        def rule(cover, instance):
+            awake = [cover.awake[sensor.id] for sensor in instance.sensors]
+            for first in range(0, 12, 2):
+                yield awake[first + 1] + awake[(first + 5) % 14] <= large * awake[first]
+
+        return rule
+
+    for seed in range(8):
+        random = np.random.default_rng(seed)
+        sensors, targets, batteries = (
+            random.random((14, 2)),
+            random.random((8, 2)),
+            random.random(14),
+        )
+        instance = wsnlife.Instance.from_positions(
+            sensors, targets, ranges=[0.55], powers=[1], batteries=1 + batteries
+        )
+        plain, huge = (wsnlife.solve(instance, rules=[leaders(large)]) for large in (2, 2e6))
+        assert (huge.status, huge.lifetime) == (plain.status, pytest.approx(plain.lifetime))
+
+
+def test_declines_a_column_that_is_unlimited_or_no_plain_binary():
+    for settings in {}, {"upper": 3.0, "integer": True}, {"upper": 0.5, "integer": True}:
         program = Program()
         program.put(program.constraints(1, lower=1.0), program.variables(1, 1.0, **settings), 1.0)
         assert search_program(program.arrays(), math.inf, math.inf, Deadline()) is None

@@ -62,6 +62,7 @@ def finalise(
         parameters=parameters,
         prices=certificate,
         cuts=outcome.cuts and _named_cuts(task, outcome.cuts),
+        level_prices=_named_level_prices(task, outcome.level_prices),
         bottleneck=None if bound == 0 else _bottleneck(task, outcome, prices, bound),
         explanation=_explanation(task, status, stop_reason, outcome, obstacle),
         statistics=dict(outcome.statistics),
@@ -85,6 +86,7 @@ def _without_false_bound(task: Task, outcome: Outcome, lifetime: float) -> Outco
         upper_bound=math.inf,
         prices=None,
         cuts=None,
+        level_prices=None,
         cause=None,
         explanation=_DISCARDED,
         statistics={**outcome.statistics, "discarded_bounds": 1},
@@ -137,6 +139,16 @@ def _schedule(task: Task, outcome: Outcome) -> Schedule:
             routes = dict(zip(names[sensors].tolist(), names[hops].tolist(), strict=True))
             slots[at] = Slot(slots[at].duration, slots[at].active, routes)
     return tuple(slots)
+
+
+def _named_level_prices(task: Task, prices: Floats | None) -> dict[str, list[float]] | None:
+    if prices is None:
+        return None
+    problem, sensors = task.problem, task.instance.sensors
+    table = np.zeros((len(sensors), problem.level.max() + 1))
+    table[problem.sensor, problem.level] = prices
+    priced = np.flatnonzero(table.any(axis=1)).tolist()
+    return {sensors[at].id: np.trim_zeros(table[at], "b").tolist() for at in priced}
 
 
 def _named_cuts(task: Task, cuts: Cuts) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from wsnlife.covers.cover_list import NO_SCHEDULE, Columns, FlatSchedule
 from wsnlife.covers.min_target import Bound, min_target_bound
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.sleep import lifetime_paid_for, with_sleep_paid
-from wsnlife.covers.task import Cuts, Outcome, Task
+from wsnlife.covers.task import Outcome, Task
 from wsnlife.covers.trimming import payable, shortened
 from wsnlife.models.tolerances import TOO_FINE, rounds_within
 from wsnlife.solving.running import NO_COVER, obstacle_to
@@ -51,7 +51,8 @@ class _FixedPoint:
         self.step = task.whole_round or 0.0
         self.best = task.start or NO_SCHEDULE
         self.bound, self.prices = task.min_target
-        self.cuts: Cuts | None = None
+        self.proving = NO_COVER
+        """The outcome that last lowered the bound."""
         self.within_reach = math.inf
         """What stands in for the bound where a method proves none, as when held to a pool."""
         self.iterations: list[Iteration] = []
@@ -64,7 +65,7 @@ class _FixedPoint:
         while self.solves == 0 or (self._is_open and not task.deadline.expired):
             width, bound = self._width, self.bound
             last, estimate, was_stopped = self._solve_at(guess)
-            self.cuts = last.cuts if self.bound < bound else self.cuts
+            self.proving = last if self.bound < bound else self.proving
             if not (self._width < width or was_stopped) or self.solves == _MOST_SOLVES:
                 break
             guess = self._next_guess(estimate, width)
@@ -79,7 +80,8 @@ class _FixedPoint:
             durations=self.best.durations,
             upper_bound=self.bound,
             prices=prices if prices.any() else self.prices,
-            cuts=self.cuts,
+            cuts=self.proving.cuts,
+            level_prices=self.proving.level_prices,
             cut_short=task.deadline.expired or (last.cut_short and not was_stopped),
             explanation=last.explanation or (TOO_FINE if proves_bounds else None),
             statistics={**kept, "sleepless_solves": self.solves},

@@ -6,7 +6,7 @@ and where a result claims less, integer programs derive the rest.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -31,7 +31,7 @@ from wsnlife.models.certificate.cuts import bound_by_cuts
 from wsnlife.models.certificate.dominance import can_run, undominated
 from wsnlife.models.certificate.ordered_rounds import Ordered, findings_in_order
 from wsnlife.models.certificate.round_totals import with_reachable_batteries
-from wsnlife.models.certificate.rounds import Finding, findings_on_rounds
+from wsnlife.models.certificate.rounds import Finding, by_level_prices, findings_on_rounds
 from wsnlife.models.certificate.traffic import TrafficCheck
 from wsnlife.models.tolerances import rounds_within
 
@@ -139,6 +139,10 @@ def _check_rounds(
         confirmed = min(confirmed, round(min_target_bound(problem, length).value / length))
     if (by_cuts := rounds_within(_by_cuts(instance, problem, result) / length)) <= claimed:
         return max(by_cuts, lowest) * length
+    if result.level_prices and instance.traffic is None and confirmed > claimed:
+        by_option = _level_prices(instance, problem, result.level_prices)
+        shown = by_level_prices(instance, problem, length, by_option, claimed + 1, deadline)
+        confirmed = min(confirmed, shown)
     prices = _prices(instance, result)
     findings = _findings(instance, problem, length, prices, claimed + 1, deadline)
     for finding in findings if confirmed > claimed else ():
@@ -214,6 +218,19 @@ def _prices(instance: Instance, result: Result) -> Floats | None:
     if not prices.any():
         raise VerificationError("prices: no sensor with any energy has one, so they prove nothing")
     return prices / float(prices.max())
+
+
+def _level_prices(instance: Instance, problem: Problem, given: Mapping[str, list[float]]) -> Floats:
+    """By option. A level that is not listed has no price."""
+    place, most = {sensor.id: at for at, sensor in enumerate(instance.sensors)}, problem.level.max()
+    table = np.zeros((len(place), most + 1))
+    for name, prices in given.items():
+        if name not in place:
+            raise VerificationError(f"level_prices: there is no sensor {name}")
+        if not all(0 <= price < math.inf for price in prices):
+            raise VerificationError(f"level_prices: sensor {name} has the prices {prices}")
+        table[place[name], : len(prices)] = prices[: most + 1]
+    return np.asarray(table[problem.sensor, problem.level] / (table.max() or 1.0))
 
 
 def _unfinished(deadline: Deadline, confirmed: str) -> BaseException:

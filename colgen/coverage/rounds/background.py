@@ -31,6 +31,7 @@ class _Given(NamedTuple):
     incumbent: FlatSchedule
     bound: int
     continuous: FlatSchedule
+    prices: Floats
     guide: Floats
     target_prices: Floats
 
@@ -41,7 +42,7 @@ class _Found(NamedTuple):
 
 
 class BackgroundSearch(Stage):
-    """A step takes in the oldest job's schedule, and queues a new job. Close it after the solve."""
+    """A step takes in the oldest job's schedule, and queues a new job."""
 
     name, supports = PenaltySearch.name, PenaltySearch.supports
 
@@ -74,9 +75,13 @@ class BackgroundSearch(Stage):
             own = CoverageRounds(copy, rounds.bound)
             self._own = own, PenaltySearch(own)
         gain = self._take(self._jobs.popleft().result()) if self._jobs else 0
-        target_prices = relaxed.coverage.target_prices
         given = _Given(
-            rounds.incumbent, rounds.bound, relaxed.incumbent, relaxed.guide, target_prices
+            incumbent=rounds.incumbent,
+            bound=rounds.bound,
+            continuous=relaxed.incumbent,
+            prices=relaxed.prices,
+            guide=relaxed.guide,
+            target_prices=relaxed.coverage.target_prices,
         )
         while len(self._jobs) < _JOBS_AHEAD:
             self._jobs.append(self._thread.submit(_job, *self._own, given))
@@ -100,6 +105,7 @@ def _job(own: CoverageRounds, search: PenaltySearch, given: _Given) -> _Found:
     if not own.deadline.expired:
         own.offer_schedule(*given.incumbent)
         own.offer_bound(given.bound)
+        own.relaxed.offer_bound(given.prices)
         own.relaxed.offer_guide(given.guide)
         own.relaxed.coverage.target_prices = given.target_prices
         if given.continuous.lifetime > own.relaxed.lifetime * (1 + 1e-9):

@@ -44,6 +44,8 @@ _EFFORT = 1.5
 _EXACT_WORK = 1_000_000.0
 """For the bound's exact pricing. It doubles with each dive: a proof may need any amount."""
 _NEARLY = 1e-6
+_CLEARLY = 2e-3
+"""A bound aims this far below a whole round, so that another solver can confirm it."""
 
 
 class Dive(Stage):
@@ -162,11 +164,11 @@ class Dive(Stage):
         """
         rounds, relaxed, worth = self._rounds, self._rounds.relaxed, float(lp.worth(cost).sum())
         too_many = (int(value + _NEARLY) + 1 + rounds.bound) // 2
-        cutoff = worth / (too_many - 1e-4)
+        cutoff = worth / (too_many - _CLEARLY)
         found = relaxed.coverage.cheapest_at(cost, Effort(rounds.deadline, most_work, cutoff))
         relaxed.charge(found.work)
         if found.lower_bound > 0:
-            rounds.offer_bound(rounded_down(worth / found.lower_bound))
+            rounds.offer_level_prices(rounded_down(worth / found.lower_bound), cost)
         request = relaxed.coverage.request(cost + 1e-9 * rounds.problem.power, 0.0, rounds.deadline)
         return request.complete(Covers.of(found.covers))
 

@@ -56,6 +56,7 @@ class CoverageRounds(RoundSearch):
         """Its last value in a dive."""
         self.cuts: Cuts | None = None
         """The last that proved the bound."""
+        self._level_prices: tuple[int, Floats] | None = None
         self._warm_starts: list[WarmStart] = []
         self.target_costs: Floats = np.zeros(len(relaxed.problem.demand))
         """What each target has lately cost to watch, in the dive and in local search."""
@@ -75,6 +76,16 @@ class CoverageRounds(RoundSearch):
     def offer_cuts(self, bound: int, cuts: Cuts) -> None:
         if self._lifetime <= bound <= self.bound:
             self._bound, self.cuts = bound, cuts
+
+    @property
+    def level_prices(self) -> Floats | None:
+        """By option, if the bound rests on such prices."""
+        bound, prices = self._level_prices or (None, None)
+        return prices if bound == self.bound else None
+
+    def offer_level_prices(self, bound: int, prices: Floats) -> None:
+        if self._lifetime <= bound < self.bound:
+            self._bound, self._level_prices = bound, (bound, prices)
 
     def offer_warm_start(self, start: WarmStart) -> None:
         self._warm_starts.append(start)

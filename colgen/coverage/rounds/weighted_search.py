@@ -17,7 +17,7 @@ _MOST_CELLS = 5_000_000
 _MOST_IN_ORDER = 100_000
 _FIRST_WORK = 10_000.0
 _MOST_WORK = 150_000.0
-"""A step's work doubles from the first to the most. Where it leads, a second thread then joins in."""
+"""A step's work doubles from the first to the most. A second thread may then join in."""
 _VISITS_PER_WORK = 800.0
 _CACHED_CELLS = 100_000
 """The kernel's speed, which falls once its scores outgrow the processor's cache."""

@@ -27,6 +27,8 @@ _MOST_WORK = 30e6
 _WORK_PER_CALL = 20_000.0
 _PRESOLVE_PASSES = 3
 _FEASIBLE = 1e-9
+_LARGEST_ENTRY = 1e3
+"""The simplex method scales nothing, so it takes no entry above this or below its inverse."""
 
 
 class Searched(NamedTuple):
@@ -44,9 +46,7 @@ def search_program(
 
     None if the program does not suit the method, or has defeated it.
     """
-    is_binary = program.is_integer & (program.lower >= 0) & (program.upper <= 1)
-    is_boxed = np.isfinite([program.lower, program.upper]).all()
-    if not is_boxed or (program.is_integer & ~is_binary).any() or _MOST_WORK < most_work < math.inf:
+    if not _suits(program) or _MOST_WORK < most_work < math.inf:
         return None
     rest, is_open, fixed = _presolved(program)
     work, spent = 500 + 0.15 * len(program.entries), float(program.cost @ fixed)
@@ -62,18 +62,41 @@ def search_program(
     lp = _lp_of(rest)
     basis = new_basis(lp, *limits)
     pivot = new_pivot(basis)
-    tree = new_tree(lp, basis, is_binary[is_open], least, min(cutoff - spent, most + 1))
+    tree = new_tree(lp, basis, rest.is_integer, least, min(cutoff - spent, most + 1))
     most_work = min(most_work, _MOST_WORK)
     while tree.counts[DEPTH] >= 0 and pivot.work[0] < most_work and not deadline.expired:
         search_tree(lp, basis, pivot, tree, min(pivot.work[0] + _WORK_PER_CALL, most_work))
     depth, best = int(tree.counts[DEPTH]), tree.bounds[BEST]
-    has_failed = tree.bounds[LOWEST] < best - 100 * TIE * (abs(best) + abs(spent))
+    has_failed = tree.bounds[LOWEST] < best - 100 * TIE * (abs(best) + abs(spent) + abs(least))
     if has_failed or (depth >= 0 and pivot.work[0] >= _MOST_WORK):
         return None
     lowest = float(min(best, tree.bounds[LOWEST], *tree.before[: depth + 1]))
     lower_bound = math.inf if lowest > most + 0.5 else spent + lowest
     solutions = _solutions(tree, lp, is_open, fixed)
+    if solutions and not _is_feasible(program, solutions[-1]):
+        return None
     return Searched(solutions, lower_bound, depth < 0, work + float(pivot.work[0]))
+
+
+def _suits(program: Arrays) -> bool:
+    """Whether all limits are finite, all integers binary, and the entries of a like size."""
+    limits, sizes = np.array([program.lower, program.upper]), np.abs(program.entries)
+    is_scaled = (sizes == 0) | ((sizes <= _LARGEST_ENTRY) & (sizes >= 1 / _LARGEST_ENTRY))
+    is_boxed = np.isfinite(limits).all() and (program.lower <= program.upper).all()
+    return bool(
+        is_boxed and is_scaled.all() and np.isin(limits[:, program.is_integer], (0, 1)).all()
+    )
+
+
+def _is_feasible(program: Arrays, solution: Floats) -> bool:
+    """Once its integers are rounded."""
+    values = np.where(program.is_integer, np.round(solution), solution)
+    sums = np.bincount(
+        program.rows, program.entries * values[program.columns], len(program.row_lower)
+    )
+    return bool(
+        np.maximum(program.row_lower - sums, sums - program.row_upper).max(initial=0) < 1e-6
+    )
 
 
 def _solutions(tree: Tree, lp: Lp, is_open: Flags, fixed: Floats) -> list[Floats]:
@@ -132,4 +155,7 @@ def _lp_of(program: Arrays) -> Lp:
 
     count = len(program.cost)
     by_row = lines(program.rows, len(program.row_lower), program.columns)
-    return Lp(program.cost, by_row, lines(program.columns, count, count + program.rows))
+    by_column = lines(program.columns, count, count + program.rows)
+    terms = np.abs(program.entries) * np.maximum(-program.lower, program.upper)[program.columns]
+    row_sizes = np.bincount(program.rows, terms, len(program.row_lower)).astype(np.float64)
+    return Lp(program.cost, by_row, by_column, row_sizes)

@@ -17,6 +17,7 @@ _FEASIBLE = 1e-7
 _LEAST_PIVOT = 1e-7
 _DUAL_SLACK = 1e-12
 _ZERO = 1e-13
+_ROUNDING = 1e-14
 
 
 class Lines(NamedTuple):
@@ -33,6 +34,8 @@ class Lp(NamedTuple):
     cost: Floats
     rows: Lines
     columns: Lines
+    row_sizes: Floats
+    """By row: the most that the sizes of its terms add up to."""
 
 
 class Basis(NamedTuple):
@@ -151,7 +154,8 @@ def optimise(lp: Lp, basis: Basis, pivot: Pivot, cutoff: float, until: float) ->
 def proven_bound(lp: Lp, basis: Basis) -> float:
     """The Lagrangian bound of the rows' duals. It holds whatever errors the pivots have made.
 
-    The reduced costs are worked out anew, so that those of the columns prove as much.
+    The reduced costs are worked out anew, so that those of the columns prove as much. Huge duals
+    would leave only rounding errors, so the most that these could add is taken off.
     """
     count, reduced, bound = len(lp.cost), basis.reduced, 0.0
     for column in range(count):
@@ -159,10 +163,11 @@ def proven_bound(lp: Lp, basis: Basis) -> float:
     for row in range(count, len(reduced)):
         if reduced[row] != 0:
             _add_line(lp.rows, row - count, -reduced[row], reduced)
+            bound -= _ROUNDING * abs(reduced[row]) * lp.row_sizes[row - count]
     for variable in range(len(reduced)):
         rate = reduced[variable]
         bound += min(rate * basis.lower[variable], rate * basis.upper[variable])
-    return bound
+    return bound if bound < np.inf else -np.inf  # Also where it is not a number.
 
 
 @inlined

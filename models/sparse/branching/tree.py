@@ -92,7 +92,8 @@ def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) ->
         status = optimise(lp, basis, pivot, (cutoff + closing) / 2, until)
         if status == PAUSED:
             return
-        bound = proven_bound(lp, basis)
+        proven = proven_bound(lp, basis)
+        bound = max(proven, tree.before[depth])
         if tree.branch[depth] != NONE:
             _learn(tree, basis, depth, min(bound, cutoff))
         if status == SOLVED and bound < closing:
@@ -100,7 +101,7 @@ def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) ->
             if column == NONE:
                 _keep_solution(lp, basis, tree)
             elif _has_room(basis, tree, depth):
-                _fix_columns(lp, basis, tree, cutoff - bound)
+                _fix_columns(lp, basis, tree, cutoff - proven)
                 _branch_up(basis, tree, column, bound)
                 continue
         tree.bounds[LOWEST] = min(tree.bounds[LOWEST], bound)

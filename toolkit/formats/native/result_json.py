@@ -86,6 +86,7 @@ RESULT_SHAPE = record(
         "statistics": by_name(number()),
         "prices": by_name(number()),
         "cuts": _CUTS,
+        "level_prices": by_name(list_of(number(ge=0))),
         "iterations": list_of(_ITERATION),
         "time_unit": one_of(*TIME_UNITS),
         "network": TEXT,
