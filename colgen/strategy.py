@@ -136,7 +136,7 @@ class Strategy:
             oracles = OraclePricing(search, polishes=True, share=0.1)
             return [*stages, balance, oracles, SwapSearch(search), *proving, ExactPricing(search)]
         oracles = OraclePricing(search, polishes=True)
-        exact = ExactPricing(search, is_quick=search.model is search.coverage)
+        exact = ExactPricing(search, has_lp_bounds=search.model is search.coverage)
         pricing = [
             _While(lambda: not balance.is_coarse, oracles, part=1.0),
             _While(lambda: balance.has_settled or search.is_stalled, exact, part=1.0),

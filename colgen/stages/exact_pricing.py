@@ -9,17 +9,22 @@ from wsnlife.colgen.search import Search
 from wsnlife.core.arrays import Floats
 from wsnlife.covers.cover_list import Covers
 
-_FIRST_WORK = 150_000.0
-"""The limit on a search. It doubles whenever one ends at it."""
+_FIRST_WORK = 300_000.0
+"""The limit on a search. It grows whenever one ends at it."""
 _SMOOTHING = 0.5
 _MOST_SMOOTHING = 0.95
-"""The weight of the bound's prices against the master's duals: the share of the gap to be left."""
+"""The share of the gap that a proof is to leave."""
+_NARROW_GAP = 0.02
+_MOST_RAISE = 1.3
+"""Without LP bounds, the duals are raised while the gap is wider than that, by at most this."""
 _CUTOFF = 1 + 1e-9
 _USUAL_SHARE = 0.8
 _SMALL_MASTER_SHARE = 2.0
 """The few covers of one search are worth more where the master takes them in quickly."""
-_PROMISING_SHARE = 4.0
+_PROMISING_SHARE = 10.0
 _HOPELESS_SHARE = 0.1
+_HOPELESS_BOUND = 0.95
+"""A search that stops with its bound below this share of a cover's cost is far from a proof."""
 _DELAY_PER_GAP = 50.0
 """In a large network with a wide gap, even the first search is likely to end with nothing."""
 _NEGLIGIBLE = 1e-9
@@ -31,7 +36,7 @@ Its sensor's price is raised by a `_NEGLIGIBLE` share of the mean, which prices 
 
 
 class ExactPricing(Stage):
-    """In-out separation (Ben-Ameur and Neto, 2007), between the bound's prices and the duals.
+    """In-out separation: it searches at prices between the bound's and the master's duals.
 
     A cover that costs under 1 there can lengthen the schedule. With none, those prices are a bound.
     The nearer they are to the bound's, the shorter the search and the less it proves.
@@ -39,9 +44,9 @@ class ExactPricing(Stage):
 
     name = "exact pricing"
 
-    def __init__(self, search: Search, is_quick: bool = False) -> None:
-        """Unless it is quick, it waits until the oracles find next to nothing."""
-        self._search, self._is_quick, self._most_work = search, is_quick, _FIRST_WORK
+    def __init__(self, search: Search, has_lp_bounds: bool = False) -> None:
+        """A search that LP bounds steer is quick. Any other waits until the oracles stall."""
+        self._search, self._has_lp_bounds, self._most_work = search, has_lp_bounds, _FIRST_WORK
         self._last_work: float | None = None
         self._share, self._smoothing = _USUAL_SHARE, _SMOOTHING
 
@@ -50,17 +55,18 @@ class ExactPricing(Stage):
 
     def next_work(self) -> float | None:
         search = self._search
-        is_due = search.is_stalled or (self._is_quick and search.master.prices.any())
+        is_due = search.is_stalled or (self._has_lp_bounds and search.master.prices.any())
         if not is_due or search.is_exhausted:
             return None
         if self._last_work is None:
             delay = 1 + _DELAY_PER_GAP * search.gap if search.master.is_large else 1.0
-            return 1 + delay * search.model.exact_work(self._prices())
+            return 1 + delay * search.model.exact_work(self._duals())
         return 1 + self._last_work
 
     def step(self) -> Added:
-        search, smoothing = self._search, self._smoothing
-        prices = smoothing * search.prices + (1 - smoothing) * self._prices()
+        search, bound = self._search, self._search.bound
+        smoothing = self._smoothing if self._has_lp_bounds or search.gap > _NARROW_GAP else 0.0
+        prices = self._smoothed(smoothing)
         # Until a cover is known, one is wanted at any cost, or else the proof that there is none.
         cutoff = _CUTOFF if search.master.prices.any() else np.inf
         pricing = replace(search.pricing_at(prices), cutoff=cutoff)
@@ -71,22 +77,42 @@ class ExactPricing(Stage):
             search.solve_master()
         self._last_work = found.work
         if not found.finished and (found.work >= self._most_work or not added):
-            self._last_work = self._most_work = 2 * self._most_work
-            self._share = max(self._share / (2 if added else 4), _HOPELESS_SHARE)
-            if not added:
-                self._smoothing = min((1 + smoothing) / 2, _MOST_SMOOTHING)
+            self._after_limit(found.lower_bound, has_added=added > 0)
         elif added:
-            usual = _USUAL_SHARE if search.master.is_large else _SMALL_MASTER_SHARE
+            is_quick = self._has_lp_bounds and not search.master.is_large
+            usual = _SMALL_MASTER_SHARE if is_quick else _USUAL_SHARE
             self._share = max(self._share / 2, usual)
             self._smoothing = max(smoothing, _SMOOTHING)
-        elif smoothing > 0:
-            self._share, self._smoothing = _PROMISING_SHARE, max(2 * smoothing - 1, 0.0)
-            self._most_work = max(self._most_work, 4 * found.work)
+        elif smoothing > 0 and (self._has_lp_bounds or search.bound < bound):
+            self._share = _PROMISING_SHARE
+            self._most_work = max(self._most_work, 8 * found.work)  # The next part is harder.
+            if self._has_lp_bounds:
+                self._smoothing = max(2 * smoothing - 1, 0.0)
         elif not search.refine_master():
             search.report_pricing_failure(is_exact=True)
         return {self.name: added}
 
-    def _prices(self) -> Floats:
+    def _after_limit(self, lower_bound: float, has_added: bool) -> None:
+        if self._has_lp_bounds:
+            self._most_work *= 2
+            self._share = max(self._share / (2 if has_added else 4), _HOPELESS_SHARE)
+            if not has_added:
+                self._smoothing = min((1 + self._smoothing) / 2, _MOST_SMOOTHING)
+        else:
+            self._most_work *= 1.5 if has_added else 3
+            is_hopeless = 0 < lower_bound < _HOPELESS_BOUND
+            self._share = _HOPELESS_SHARE if is_hopeless else max(self._share / 1.5, _USUAL_SHARE)
+        self._last_work = self._most_work
+
+    def _smoothed(self, smoothing: float) -> Floats:
+        """Prices that would leave this share of the gap, were every cover to cost 1 under them."""
+        search, duals = self._search, self._duals()
+        if self._has_lp_bounds:  # The LP's value is concave in the prices, and is 1 at the bound's.
+            return smoothing * search.prices + (1 - smoothing) * duals
+        # A search without one is the shorter, the higher the lowest prices are.
+        return duals * min(1 + smoothing * (search.bound / duals.sum() - 1), _MOST_RAISE)
+
+    def _duals(self) -> Floats:
         """The master's duals, without those that only interior point keeps above 0."""
         search, master = self._search, self._search.master
         if not master.prices.any():

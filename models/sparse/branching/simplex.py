@@ -54,9 +54,6 @@ class Basis(NamedTuple):
     """Its one entry says how much of those two is in use."""
     inverse: Matrix[Floats]
     """By tight row: how the basic columns move with it."""
-    figures: Floats
-    places: Indices
-    """All but the inverse are views of these two, so that a basis is quick to store."""
 
 
 class Pivot(NamedTuple):
@@ -80,24 +77,17 @@ class Pivot(NamedTuple):
 
 def new_basis(lp: Lp, lower: Floats, upper: Floats) -> Basis:
     count, order = len(lower), min(len(lp.cost), len(lower) - len(lp.cost)) + 1
-    figures, places = np.zeros((5, count)), np.zeros(count + 2 * order + 1, dtype=np.int32)
-    figures[:2] = lower, upper
-    place, basic, tight, size = np.split(places, [count, count + order, count + 2 * order])
-    lower, upper, value, reduced, norm = figures
-    inverse = np.empty((order, order))
     return Basis(
-        lower,
-        upper,
-        value,
-        reduced,
-        norm,
-        place,
-        basic,
-        tight,
-        size,
-        inverse,
-        figures.ravel(),
-        places,
+        lower=lower,
+        upper=upper,
+        value=np.zeros(count),
+        reduced=np.zeros(count),
+        norm=np.zeros(count),
+        place=np.zeros(count, dtype=np.int32),
+        basic=np.zeros(order, dtype=np.int32),
+        tight=np.zeros(order, dtype=np.int32),
+        size=np.zeros(1, dtype=np.int32),
+        inverse=np.zeros((order, order)),
     )
 
 
@@ -138,7 +128,7 @@ def optimise(lp: Lp, basis: Basis, pivot: Pivot, cutoff: float, until: float) ->
         _find_pivot_row(lp, basis, pivot, leaving)
         entering, step = _ratio_test(basis, pivot, sign)
         enough = max(cutoff - objective, 0.0) / abs(missing)
-        is_cut_off = step >= enough
+        is_cut_off = entering == NONE or step >= enough
         step = min(step, 2 * enough + _DUAL_SLACK)
         _add(basis.reduced, -sign * step, pivot.row)
         basis.reduced[leaving] = sign * step

@@ -70,14 +70,14 @@ def new_tree(lp: Lp, basis: Basis, is_binary: Flags, least: float, cutoff: float
         branch=np.full(depth, NONE, dtype=np.int32),
         share=np.zeros(depth),
         before=np.full(depth, least),
-        figures=np.empty((depth, len(basis.figures))),
-        places=np.empty((depth, len(basis.places)), dtype=np.int32),
-        inverses=np.empty(min(depth * basis.inverse.size, _MOST_STACKED)),
+        figures=np.zeros((depth, 5 * len(basis.value))),
+        places=np.zeros((depth, len(basis.place) + 2 * len(basis.basic) + 1), dtype=np.int32),
+        inverses=np.zeros(min(depth * basis.inverse.size, _MOST_STACKED)),
         inverse_start=np.zeros(depth + 1, dtype=np.int32),
         gains=gains,
         tries=tries,
         first_guess=np.abs(lp.cost) / mean_cost + 0.25,
-        solutions=np.empty((_MOST_SOLUTIONS, count)),
+        solutions=np.zeros((_MOST_SOLUTIONS, count)),
     )
 
 
@@ -166,33 +166,43 @@ def _has_room(basis: Basis, tree: Tree, depth: int) -> bool:
     return bool(depth + 1 < len(tree.branch) and end <= len(tree.inverses))
 
 
-@subroutine
+@inlined
 def _branch_up(basis: Basis, tree: Tree, column: int, bound: float) -> None:
     depth, size = tree.counts[DEPTH], basis.size[0]
     for at in range(depth, depth + 2):
         tree.branch[at], tree.share[at], tree.before[at] = column, basis.value[column], bound
-    _copy(basis.figures, tree.figures[depth])
-    _copy(basis.places, tree.places[depth])
-    for row in range(size):
-        _copy(basis.inverse[row, :size], tree.inverses[tree.inverse_start[depth] + row * size :])
+    _transfer(basis, tree, wide(depth), True)
     tree.inverse_start[depth + 1] = tree.inverse_start[depth] + size * size
     tree.counts[DEPTH] += 1
     basis.lower[column] = 1.0
 
 
-@subroutine
+@inlined
 def _branch_down(basis: Basis, tree: Tree, depth: int) -> None:
     """The last branch of a node takes the node's own place on the stack."""
-    _copy(tree.figures[depth], basis.figures)
-    _copy(tree.places[depth], basis.places)
-    size = basis.size[0]
-    for row in range(size):
-        first = tree.inverse_start[depth] + row * size
-        _copy(tree.inverses[first : first + size], basis.inverse[row])
+    _transfer(basis, tree, depth, False)
     basis.upper[tree.branch[depth]] = 0.0
 
 
+@subroutine
+def _transfer(basis: Basis, tree: Tree, depth: int, to_stack: bool) -> None:
+    """Store the basis at this depth, or take it back."""
+    first = 0
+    for figures in (basis.lower, basis.upper, basis.value, basis.reduced, basis.norm):
+        _copy(figures, tree.figures[depth][first:], to_stack)
+        first += len(figures)
+    first = 0
+    for places in (basis.place, basis.basic, basis.tight, basis.size):
+        _copy(places, tree.places[depth][first:], to_stack)
+        first += len(places)
+    size = basis.size[0]
+    for row in range(size):
+        stored = tree.inverses[tree.inverse_start[depth] + row * size :]
+        _copy(basis.inverse[row, :size], stored, to_stack)
+
+
 @vectorised
-def _copy(source: Floats | Indices, to: Floats | Indices) -> None:
-    for at in range(len(source)):
+def _copy(own: Floats | Indices, stored: Floats | Indices, to_stack: bool) -> None:
+    source, to = (own, stored) if to_stack else (stored, own)
+    for at in range(len(own)):
         to[at] = source[at]
