@@ -63,9 +63,11 @@ class Kernel:
 
         def call() -> Any:
             nonlocal compiled
-            if compiled is None and arguments.kinds in self._loaded and not arguments.copies:
+            if compiled is not None:
+                return compiled()
+            if arguments.kinds in self._loaded and not arguments.copies:
                 compiled = self._loaded[arguments.kinds].bound_to(arguments)
-            return self(*values) if compiled is None else compiled()
+            return self(*values)
 
         return call
 
