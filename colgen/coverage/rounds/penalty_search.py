@@ -73,7 +73,7 @@ class FillRounds(Stage):
         self._attempt: Iterator[Added] | None = None
 
     def least_share(self) -> float:
-        return 0.6 if self._rounds.is_nearly_closed else 0.1
+        return 2.5 if self._rounds.is_nearly_closed else 0.1
 
     def next_work(self) -> float | None:
         rounds = self._rounds
