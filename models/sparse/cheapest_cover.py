@@ -1,7 +1,7 @@
 """The pricing problem as an integer program: the cheapest cover under all conditions.
 
-A small program goes to our own branch and bound, which takes a fiftieth of the time. HiGHS gets
-the others, and those that need its cuts.
+A small program goes to our own branch and bound, where HiGHS would spend most of its time on cuts
+and on setting up each node. HiGHS gets the others, and those that need its cuts.
 """
 
 import math

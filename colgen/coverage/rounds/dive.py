@@ -1,51 +1,29 @@
-"""Column generation on the configuration LP: a bound, and then a dive for whole rounds."""
+"""Solves the configuration LP, which gives a bound, and then dives in it for whole rounds."""
 
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
 from wsnlife.colgen.coverage.rounds.configuration_lp import ConfigurationLP
+from wsnlife.colgen.coverage.rounds.configuration_pricing import MARGIN, NEARLY, regain, solve_root
 from wsnlife.colgen.coverage.rounds.search import (
     MOST_FREE_ROUNDS,
     CoverageRounds,
     WarmStart,
 )
 from wsnlife.colgen.loop import COVER_CONDITIONS, Added, Stage
-from wsnlife.colgen.round_search import rounded_down
-from wsnlife.core.arrays import Floats
-from wsnlife.covers.builders.ruin_recreate import building_work, move_work
 from wsnlife.covers.builders.target_prices import fitted_target_prices
 from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.trimming import affordable_counts
-from wsnlife.models.sparse.cheapest_cover import Effort
 
 _MOST_ROWS = 1600
 """A dive solves hundreds of LPs."""
 _MOST_ROUNDS = 100_000
 """Among more, the remainders of the batteries are worth next to nothing."""
-_ROOT_STEPS = 60
-_STEPS_AFTER_FIXING = 4
-"""Rounds of pricing to win back the goal. The root's double with each dive."""
-_MARGIN = 0.7
-"""Pricing stops once the LP is this far above the goal."""
 _RETREATS = 15
 """How often a dive may take back a configuration that lost the goal."""
-_FLOOR = 1e-3
-"""The price of a sensor with energy to spare, so that covers do not waste it."""
-_SMOOTHING = 0.6
-"""The root is priced at a running mean of its duals, in which the past has this weight."""
-_FEW_COVERS = 4
-"""Where the builders find fewer, the root is priced exactly."""
 _FEW_OPTIONS = 550
 """With so few the LP is quick, and often does what no other stage can."""
-_ROOT_COVERS, _COVERS = 32, 16
-_EFFORT = 1.5
-"""Each round of pricing improves so many running covers, with these moves a sensor."""
-_EXACT_WORK = 1_000_000.0
-"""For the bound's exact pricing. It doubles with each dive: a proof may need any amount."""
-_NEARLY = 1e-6
-_CLEARLY = 2e-3
-"""A bound aims this far below a whole round, so that another solver can confirm it."""
 
 
 class Dive(Stage):
@@ -113,7 +91,7 @@ class Dive(Stage):
 
     def _dive(self) -> Iterator[Added]:
         rounds, lp = self._rounds, self._root()
-        value = yield from self._solve_root(lp)
+        value = yield from solve_root(rounds, lp, self._dives)
         if value > 0:
             worth = lp.worth(lp.cost)
             self._is_scarce |= worth > 1e-3 * worth.max()
@@ -121,112 +99,34 @@ class Dive(Stage):
             rounds.configuration_lp = value
             cost, guess = lp.cost + 1e-6 * rounds.problem.power, np.ones(len(rounds.target_costs))
             rounds.offer_target_costs(fitted_target_prices(rounds.problem, cost, guess, passes=6))
-        goal = yield from self._fix_configurations(lp, min(int(value + _NEARLY), rounds.bound))
+        goal = yield from self._fix_configurations(lp, min(int(value + NEARLY), rounds.bound))
         if goal > rounds.lifetime:
             yield from self._fix_covers(lp, goal)
-
-    def _solve_root(self, lp: ConfigurationLP) -> Generator[Added, None, float]:
-        """Add columns until the LP's value, which is returned, and the bound are in one round."""
-        rounds, cost, value = self._rounds, None, 0.0
-        steps, exact_work = (
-            _ROOT_STEPS * 2 ** min(self._dives, 3),
-            _EXACT_WORK * 2.0 ** min(self._dives, 20),
-        )
-        most_work = exact_work
-        while lp.solve():
-            value, steps = float(lp.counts.sum()), steps - 1
-            is_open = value < rounds.bound - _NEARLY
-            # Where the LP is below one more round, only the proof is left, so it is never given up.
-            is_spent = exact_work <= 0 and value >= rounds.lifetime + 1 - _NEARLY
-            if value >= rounds.bound + _MARGIN or (steps < 0 and (is_spent or not is_open)):
-                return value
-            is_smoothed = cost is not None
-            cost = lp.cost if cost is None else _SMOOTHING * cost + (1 - _SMOOTHING) * lp.cost
-            covers, before = self._cheap_covers(lp, cost, _ROOT_COVERS), rounds.bound
-            added = lp.add_configurations() + lp.add_covers(covers)
-            if is_open and not is_spent and (len(covers) < _FEW_COVERS or steps < 0):
-                work = rounds.budget.work
-                added += lp.add_covers(self._price_exactly(lp, cost, value, most_work))
-                exact_work -= rounds.budget.work - work
-            if not added and rounds.bound == before:
-                if not is_smoothed:
-                    return value
-                cost = None
-            yield {}
-        return 0.0
-
-    def _price_exactly(
-        self, lp: ConfigurationLP, cost: Floats, value: float, most_work: float
-    ) -> Covers:
-        """No schedule outlasts the batteries' worth over the cost of the cheapest cover.
-
-        It aims half way from the bound to the LP's value, which takes a far shorter search.
-        """
-        rounds, relaxed, worth = self._rounds, self._rounds.relaxed, float(lp.worth(cost).sum())
-        too_many = (int(value + _NEARLY) + 1 + rounds.bound) // 2
-        cutoff = worth / (too_many - _CLEARLY)
-        found = relaxed.coverage.cheapest_at(cost, Effort(rounds.deadline, most_work, cutoff))
-        relaxed.charge(found.work)
-        if found.lower_bound > 0:
-            rounds.offer_level_prices(rounded_down(worth / found.lower_bound), cost)
-        request = relaxed.coverage.request(cost + 1e-9 * rounds.problem.power, 0.0, rounds.deadline)
-        return request.complete(Covers.of(found.covers))
-
-    def _generate(self, lp: ConfigurationLP, enough: float) -> Generator[Added, None, float]:
-        """After some fixing, add columns until the LP reaches `enough`. Returns its value."""
-        value = 0.0
-        for step in range(_STEPS_AFTER_FIXING + 1):
-            if not lp.solve():
-                return 0.0
-            value = float(lp.counts.sum())
-            if value >= enough or step == _STEPS_AFTER_FIXING:
-                break
-            if not lp.add_configurations() + lp.add_covers(
-                self._cheap_covers(lp, lp.cost, _COVERS)
-            ):
-                break
-            yield {}
-        return value
-
-    def _cheap_covers(self, lp: ConfigurationLP, cost: Floats, count: int) -> Covers:
-        """Those that can add rounds, of about so many that are cheap at these costs."""
-        relaxed, problem, counts = self._rounds.relaxed, self._rounds.problem, lp.counts
-        loads = lp.covers.loads(problem, counts)
-        # Free sensors get a small price, the lower the more energy they have left.
-        price = _FLOOR * np.exp(4 * (loads - 1))
-        cost = cost + relaxed.costs(price * counts.sum() / len(lp.sensors) + 1e-12)
-        request = relaxed.coverage.request(cost, _EFFORT, relaxed.deadline)
-        running = relaxed.random.permutation(np.flatnonzero(counts > _NEARLY))[:count]
-        covers = request.sample(count // 2, epsilon=0.05)
-        covers += request.complete(lp.covers.take(running))
-        moves = len(covers.members) * _EFFORT * move_work(problem)
-        relaxed.charge(500 + count / 2 * building_work(problem) + moves)
-        return covers.take(np.flatnonzero(covers.costs(lp.cost) < 1 - _NEARLY))
 
     def _fix_configurations(self, lp: ConfigurationLP, goal: int) -> Generator[Added, None, int]:
         """Give each sensor one, taking back a choice that loses the goal. Returns the goal."""
         rounds, retreats = self._rounds, _RETREATS
         while goal > rounds.lifetime:
             blend = lp.blend * lp.is_listed[lp.owner]
-            used = np.flatnonzero(blend > _NEARLY)
+            used = np.flatnonzero(blend > NEARLY)
             blended = used[np.bincount(lp.owner[used])[lp.owner[used]] > 1]
             if len(blended) == 0:
                 break
             noise = rounds.relaxed.random.uniform(1, 1.3, len(blended))
             chosen = int(blended[np.argmax(blend[blended] * noise)])
             lp.fix_configuration(chosen, 1)
-            value = yield from self._generate(lp, goal + _MARGIN / 4)
-            if value < goal - _NEARLY and retreats > 0:
+            value = yield from regain(rounds, lp, goal + MARGIN / 4)
+            if value < goal - NEARLY and retreats > 0:
                 lp.fix_configuration(chosen, 0)
-                value = yield from self._generate(lp, goal + _MARGIN / 4)
+                value = yield from regain(rounds, lp, goal + MARGIN / 4)
                 retreats -= 1
-            goal = min(goal, int(value + _NEARLY))
+            goal = min(goal, int(value + NEARLY))
         return goal
 
     def _fix_covers(self, lp: ConfigurationLP, goal: int) -> Iterator[Added]:
         """Round up the cover that is nearest to one more round, or else down, and repeat."""
         rounds = self._rounds
-        for configuration in np.flatnonzero((lp.blend > _NEARLY) & lp.is_listed[lp.owner]).tolist():
+        for configuration in np.flatnonzero((lp.blend > NEARLY) & lp.is_listed[lp.owner]).tolist():
             lp.fix_configuration(configuration, 1)
         self._offer(lp, goal)
         yield {}
@@ -238,12 +138,12 @@ class Dive(Stage):
             chosen, running = fractional[:1], np.setdiff1d(np.flatnonzero(whole), capped)
             lp.limit_covers(running, whole[running], np.inf)
             lp.limit_covers(chosen, whole[chosen] + 1, np.inf)
-            value = yield from self._generate(lp, goal - _NEARLY)
-            if value < goal - _NEARLY and len(capped) < _RETREATS:
+            value = yield from regain(rounds, lp, goal - NEARLY)
+            if value < goal - NEARLY and len(capped) < _RETREATS:
                 lp.limit_covers(chosen, whole[chosen], whole[chosen])
                 capped.append(chosen[0])
-                value = yield from self._generate(lp, goal - _NEARLY)
-            if value < goal - _NEARLY:
+                value = yield from regain(rounds, lp, goal - NEARLY)
+            if value < goal - NEARLY:
                 break
         yield self._offer(lp, goal)
 
@@ -263,5 +163,5 @@ class Dive(Stage):
 
 def _whole_and_fractional(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The counts rounded down, and the places of the others, the nearest to one more first."""
-    whole = np.floor(counts + _NEARLY)
-    return whole, np.argsort(whole - counts)[: np.count_nonzero(counts - whole > _NEARLY)]
+    whole = np.floor(counts + NEARLY)
+    return whole, np.argsort(whole - counts)[: np.count_nonzero(counts - whole > NEARLY)]
