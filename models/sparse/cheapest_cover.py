@@ -116,9 +116,8 @@ def _by_highs(program: Program, awake: np.ndarray, cost: Floats, effort: Effort)
     program.minimise(awake, np.minimum(cost, _HIGHEST_COST) * _SCALE)
     program.exclude(awake[np.isinf(cost)])
     settings: dict[str, Any] = {"mip_improving_solution_save": True, **highs.LEAN}
-    if (
-        effort.most_work < np.inf
-    ):  # In its tree, HiGHS polls too seldom to be stopped in time that way.
+    # In its tree, HiGHS polls too seldom for `run_mip` to stop it in time.
+    if effort.most_work < np.inf:
         node_work = 200 + 0.3 * program.size
         settings["mip_max_nodes"] = int(min(1 + effort.most_work / node_work, 1e9))
     if program.size > _MANY_ENTRIES:
