@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from wsnlife.core.deadline import Deadline
 
-WORK_PER_CALL = 20_000.0
-"""How much work a kernel call may do before the deadline is looked at."""
-
 
 @dataclass
 class Budget:

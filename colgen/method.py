@@ -12,7 +12,6 @@ from wsnlife.colgen.cause import limiting_cause
 from wsnlife.colgen.coverage.first_schedule import FirstSchedule
 from wsnlife.colgen.coverage.oracles import ORACLES, Oracle, built_in
 from wsnlife.colgen.coverage.oracles.own import OwnOracle
-from wsnlife.colgen.coverage.rounds.greedy import GreedyRounds
 from wsnlife.colgen.coverage.rounds.search import CoverageRounds
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.ordered.interleave import Interleave
@@ -139,7 +138,7 @@ def _finish(best: Search | RoundSearch) -> None:
 def _find_any_schedule(best: Search | RoundSearch) -> None:
     search = best.relaxed
     if isinstance(search, CoverageSearch) and search.model is search.coverage:
-        greedy = GreedyRounds(best) if isinstance(best, CoverageRounds) else FirstSchedule(search)
+        greedy = FirstSchedule(best, search)
         greedy.step()
         if best.lifetime == 0:
             greedy.step()

@@ -26,6 +26,17 @@ class OptionModel(CoverModel):
         self.highest_draw = np.zeros(len(problem.battery))
         np.maximum.at(self.highest_draw, problem.sensor, problem.power)
 
+    @property
+    def usual_draw(self) -> float:
+        """The median of the highest draws."""
+        return float(np.median(self.highest_draw[self.highest_draw > 0]))
+
+    @property
+    def even_prices(self) -> Floats:
+        """By sensor, with a mean of 1: those at which every highest draw costs the same."""
+        life = 1 / np.where(self.highest_draw > 0, self.highest_draw, np.inf)
+        return np.asarray(life / life.mean())
+
     @abstractmethod
     def add_cover(self, program: Program) -> np.ndarray:
         """Add the rows of one cover, and return its binary variables by option."""

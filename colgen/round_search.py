@@ -25,6 +25,8 @@ class RoundSearch:
         self.budget, self.deadline = relaxed.budget, relaxed.deadline
         self._incumbent, self._lifetime, self._bound = NO_SCHEDULE, 0, bound
         self._is_exhausted = False
+        self.promising_covers = Covers.of()
+        """Those that are cheap at the duals of an LP that knows of whole rounds."""
 
     @property
     def incumbent(self) -> FlatSchedule:

@@ -14,7 +14,6 @@ from wsnlife.colgen.coverage.relay_bound import RelayBound
 from wsnlife.colgen.coverage.rounds.background import BackgroundSearch
 from wsnlife.colgen.coverage.rounds.dive import Dive
 from wsnlife.colgen.coverage.rounds.exact import ExactRounds
-from wsnlife.colgen.coverage.rounds.greedy import GreedyRounds
 from wsnlife.colgen.coverage.rounds.integer_bound import IntegerBound
 from wsnlife.colgen.coverage.rounds.penalty_search import FillRounds, PenaltySearch
 from wsnlife.colgen.coverage.rounds.search import CoverageRounds
@@ -46,7 +45,7 @@ STAGE_NAMES = tuple(
     for stage in (
         *(OraclePricing, ExactPricing, Rounding, ResidualRounding, IntegerPacking),
         *(FirstSchedule, AggregatedBound, ExtendBottleneck, Balance, SwapSearch, RelayBound),
-        *(GreedyRounds, FillRounds, PenaltySearch, WeightedSearch, IntegerBound, Dive, ExactRounds),
+        *(FillRounds, PenaltySearch, WeightedSearch, IntegerBound, Dive, ExactRounds),
         *(DirectedBound, Interleave, RulesBound, MaximumFlow, Flows),
     )
 )
@@ -109,7 +108,7 @@ class Strategy:
             stages.append(MaximumFlow(best, search.model))
         if isinstance(search, CoverageSearch):
             if self.balance and search is best:
-                stages.append(FirstSchedule(search))
+                stages.append(FirstSchedule(search, search))
             stages.append(AggregatedBound(search))
         if isinstance(search.model, Rules):
             stages.append(RulesBound(search, search.model))
@@ -149,7 +148,7 @@ class Strategy:
         if not isinstance(rounds, CoverageRounds):
             return [*opening, *continuous, ResidualRounding(rounds), IntegerPacking(rounds)]
         stages = [
-            GreedyRounds(rounds),
+            FirstSchedule(rounds, rounds.relaxed),
             *opening,
             FillRounds(rounds, is_quick=self.balance),
             *continuous,

@@ -106,6 +106,10 @@ class FlatSchedule(NamedTuple):
     def lifetime(self) -> float:
         return float(self.durations.sum())
 
+    def by_round(self) -> Covers:
+        """The cover of each round, where the durations count rounds."""
+        return self.covers.take(np.repeat(np.arange(len(self.covers)), self.durations.astype(int)))
+
 
 NO_SCHEDULE = FlatSchedule(Covers.of(), np.zeros(0))
 

@@ -43,7 +43,7 @@ So a large network starts with few, and sweeps them often and lightly before eac
 """
 _COARSE_FLOOR = 0.1
 _COVERS_PER_ROW = 3
-_WORK_PER_MASTER = 5.0
+_WORK_PER_MASTER = 3.0
 """The master gets so many of the latest covers, once the sweeps have had this times its work."""
 _FAR_GAP = 0.01
 """Past this gap the bound may be out of reach, so the slots anneal at prices of their own.
@@ -89,8 +89,10 @@ class Balance(Stage):
     def least_share(self) -> float:
         if not self.is_coarse:
             return 0.5
-        # Far from the bound, the searches in rounds do best to start from these covers.
-        return 6.0 if self._rounds is not None and self._rounds.is_far else 1.0
+        if self._rounds is None or not self._rounds.is_far:
+            return 1.0
+        # The searches in rounds then do best to start from these covers, once the master has them.
+        return 20.0 if len(self._search.master.covers) < self._search.master.row_count else 1.5
 
     def next_work(self) -> float | None:
         building = building_work(self._search.problem)
@@ -119,8 +121,11 @@ class Balance(Stage):
         balancer = yield from self._start()
         if self.is_coarse:
             balancer = yield from self._refine(balancer)
-            if search.gap < _FAR_GAP:  # The coarse floor has kept the covers off the bound's face.
+            if search.gap < _FAR_GAP:
                 search.offer_guide(search.prices)
+                balancer.set_prices(search.prices, self._floor())
+            # Where it has set most prices, the coarse floor has kept the covers from costing 1.
+            if search.gap < _FAR_GAP and self._floor() == _FLOORS[1]:
                 balancer = yield from self._start()
         follows_master, self.has_settled = False, True
         while True:

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from wsnlife.colgen.budget import Budget
 from wsnlife.colgen.cover_model import Priced, Pricing
+from wsnlife.colgen.coverage.builder import Builder
 from wsnlife.colgen.coverage.oracles import Oracle
-from wsnlife.colgen.coverage.oracles.request import Request, request_at
 from wsnlife.colgen.option_model import OptionModel
 from wsnlife.colgen.running_order import ordering_seconds
 from wsnlife.core.arrays import Floats, Indices, indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.core.errors import UnsupportedError
 from wsnlife.covers.builders.partial_cover import PartialCover, new_partial_cover
-from wsnlife.covers.builders.ruin_recreate import building_work, move_work
+from wsnlife.covers.builders.ruin_recreate import Guidance, building_work, move_work
+from wsnlife.covers.builders.target_prices import fitted_target_prices, weights_of
 from wsnlife.covers.cover_list import Cheapest, Covers
 from wsnlife.covers.dense.searches import DenseSearches, is_dense
 from wsnlife.covers.problem import Problem, watches_enough, with_targets
@@ -74,46 +74,45 @@ class TargetCoverage(OptionModel):
     def add_cover(self, program: Program) -> np.ndarray:
         return cover_rows.add_cover(program, self.tightened)
 
-    def request(self, cost: Floats, effort: float, deadline: Deadline) -> Request:
-        """For the builders, at these positive costs by option."""
-        return request_at(self.problem, cost, self.target_prices, effort, self.partial, deadline)
+    def builder(
+        self, cost: Floats, effort: float, deadline: Deadline, *more: PartialCover
+    ) -> Builder:
+        """At these positive costs by option. With room for one more cover, it uses two threads."""
+        weight = weights_of(fitted_target_prices(self.problem, cost, self.target_prices))
+        guidance = Guidance(cost, weight, effort, temperature=0.0)
+        return Builder(self.problem, guidance, (self.partial, *more), deadline)
 
     def cheap_covers(self, pricing: Pricing) -> Priced:
         return Priced(self.offers_at(self.costs(pricing), pricing))
 
     def offers_at(self, cost: Floats, pricing: Pricing) -> dict[str, Covers]:
         """What each oracle finds at these positive costs by option."""
-        request = replace(
-            self.request(cost, pricing.effort, pricing.budget.deadline),
-            prices=pricing.prices,
-            energy_left=pricing.energy_left,
-            count=pricing.count,
-            second_partial=self.second_partial_cover,
+        builder = self.builder(
+            cost, pricing.effort, pricing.budget.deadline, self.second_partial_cover
         )
-        offers = {name: oracle(request) for name, oracle in self.oracles.items()}
+        offers = {name: oracle(pricing, builder) for name, oracle in self.oracles.items()}
         entry_work = pricing.effort * move_work(self.problem)
         for covers in offers.values():
             pricing.budget.work += 150 + len(covers.members) * entry_work
             pricing.budget.work += len(covers) * self.cover_work
         if pricing.running is not None:
-            offers["polish"] = request.complete(pricing.running, _TEMPERATURE)
+            offers["polish"] = builder.complete(pricing.running, _TEMPERATURE)
             pricing.budget.work += 150 + 3 * len(offers["polish"].members) * entry_work
         return offers
 
     def cover_with(self, kept: Indices, cost: Floats) -> Indices | None:
-        problem, pinned = self.problem, self.only_at(kept, cost)
-        if problem.has_radio and len(kept):
+        model, effort = self, 0.5
+        if self.problem.has_radio and len(kept):
             # As a target that it alone watches, a kept option is connected and never pruned.
-            problem = with_targets(problem, list(kept[:, np.newaxis]), [1] * len(kept))
-            guess = np.append(self.target_prices, np.zeros(len(kept)))
-            partial = new_partial_cover(problem, int(self.partial.random_state[0]))
+            problem = with_targets(self.problem, list(kept[:, np.newaxis]), [1] * len(kept))
+            model, effort = TargetCoverage(problem, {}, int(self.partial.random_state[0])), 0.0
+            model.target_prices[: len(self.target_prices)] = self.target_prices
             self.partial.random_state[0] += np.uint64(1)
-            request = request_at(problem, pinned, guess, 0.0, partial, Deadline())
-        else:
-            request = self.request(pinned, 0.5, Deadline())
-        built = request.complete(Covers.of([kept]))
+        built = model.builder(self.only_at(kept, cost), effort, Deadline()).complete(
+            Covers.of([kept])
+        )
         cover = indices(np.union1d(built.members, kept))
-        return cover if len(built) and (problem is self.problem or self.is_cover(cover)) else None
+        return cover if len(built) and (model is self or self.is_cover(cover)) else None
 
     def cheapest_cover(self, pricing: Pricing, most_work: float) -> Cheapest:
         cost, deadline = self.costs(pricing), pricing.budget.deadline
@@ -131,7 +130,7 @@ class TargetCoverage(OptionModel):
     def made_minimal(self, covers: Covers, pricing: Pricing) -> Covers:
         """These covers without what they can spare, at no higher cost."""
         cost = self.costs(pricing.with_floor(1e-12 * pricing.prices.mean()))
-        return self.request(cost, 0.0, pricing.budget.deadline).complete(covers)
+        return self.builder(cost, 0.0, pricing.budget.deadline).complete(covers)
 
     def exact_work(self, prices: Floats) -> float:
         pairs, links = len(self.problem.targets), len(self.problem.links)

@@ -1,6 +1,5 @@
 """Puts the covers of the schedule without limits in an order that keeps them."""
 
-from wsnlife.colgen.coverage.greedy_run import even_prices
 from wsnlife.colgen.loop import URGENT, Added, Stage
 from wsnlife.colgen.ordered.search import OrderedSearch
 from wsnlife.colgen.ordered.sequencing import MOST_SLOTS, Sequencing
@@ -41,7 +40,7 @@ class Interleave(Stage):
             sequence.interleave(given, phases)
         guide = relaxed.guide / (relaxed.guide.mean() or 1.0)
         if sequence.rounds < ordered.bound:
-            sequence.extend(guide + even_prices(ordered.model.highest_draw))
+            sequence.extend(guide + relaxed.model.even_prices)
         gain = ordered.offer_schedule(*sequence.schedule)
         self._given, self._tries = ordered.unordered.lifetime, self._tries + 1
         self._last_work = ordered.budget.work - before

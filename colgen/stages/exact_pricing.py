@@ -14,17 +14,14 @@ _FIRST_WORK = 300_000.0
 _SMOOTHING = 0.5
 _MOST_SMOOTHING = 0.95
 """The share of the gap that a proof is to leave."""
-_NARROW_GAP = 0.02
+_NARROW_GAP = 0.007
+"""Within it, smoothing hardly shortens a search, and a small master soon takes in what it finds."""
 _MOST_RAISE = 1.3
-"""Without LP bounds, the duals are raised while the gap is wider than that, by at most this."""
+"""Without LP bounds, the duals are raised instead, by at most this."""
 _CUTOFF = 1 + 1e-9
-_USUAL_SHARE = 0.8
-_SMALL_MASTER_SHARE = 2.0
-"""The few covers of one search are worth more where the master takes them in quickly."""
-_PROMISING_SHARE = 10.0
-_HOPELESS_SHARE = 0.1
-_HOPELESS_BOUND = 0.95
-"""A search that stops with its bound below this share of a cover's cost is far from a proof."""
+_FIRST_SHARE, _PROMISING_SHARE, _HOPELESS_SHARE = 0.8, 10.0, 0.1
+_SMALL_MASTER_SHARE, _LARGE_MASTER_SHARE = 2.0, 0.2
+"""The few covers of one search seldom repay solving a large master, until nothing else does."""
 _DELAY_PER_GAP = 50.0
 """In a large network with a wide gap, even the first search is likely to end with nothing."""
 _NEGLIGIBLE = 1e-9
@@ -48,7 +45,7 @@ class ExactPricing(Stage):
         """A search that LP bounds steer is quick. Any other waits until the oracles stall."""
         self._search, self._has_lp_bounds, self._most_work = search, has_lp_bounds, _FIRST_WORK
         self._last_work: float | None = None
-        self._share, self._smoothing = _USUAL_SHARE, _SMOOTHING
+        self._share, self._smoothing = _FIRST_SHARE, _SMOOTHING
 
     def least_share(self) -> float:
         return self._share
@@ -64,45 +61,39 @@ class ExactPricing(Stage):
         return 1 + self._last_work
 
     def step(self) -> Added:
-        search, bound = self._search, self._search.bound
-        smoothing = self._smoothing if self._has_lp_bounds or search.gap > _NARROW_GAP else 0.0
+        search, master, smoothing = self._search, self._search.master, self._smoothing
+        if search.gap < _NARROW_GAP and not master.is_large and smoothing <= _SMOOTHING:
+            smoothing = 0.0
         prices = self._smoothed(smoothing)
         # Until a cover is known, one is wanted at any cost, or else the proof that there is none.
-        cutoff = _CUTOFF if search.master.prices.any() else np.inf
+        cutoff = _CUTOFF if master.prices.any() else np.inf
         pricing = replace(search.pricing_at(prices), cutoff=cutoff)
         found = search.model.cheapest_cover(pricing, self._most_work)
         if found.lower_bound > 0:
             search.offer_bound(prices / found.lower_bound)
-        if added := search.master.add_improving(Covers.of(found.covers)):
+        if added := master.add_improving(Covers.of(found.covers)):
             search.solve_master()
         self._last_work = found.work
         if not found.finished and (found.work >= self._most_work or not added):
-            self._after_limit(found.lower_bound, has_added=added > 0)
+            self._last_work = self._most_work = 2 * self._most_work
+            self._share = max(self._share / (2 if added else 4), _HOPELESS_SHARE)
+            if not added:
+                self._smoothing = min((1 + self._smoothing) / 2, _MOST_SMOOTHING)
         elif added:
-            is_quick = self._has_lp_bounds and not search.master.is_large
-            usual = _SMALL_MASTER_SHARE if is_quick else _USUAL_SHARE
-            self._share = max(self._share / 2, usual)
-            self._smoothing = max(smoothing, _SMOOTHING)
-        elif smoothing > 0 and (self._has_lp_bounds or search.bound < bound):
-            self._share = _PROMISING_SHARE
+            self._share, self._smoothing = self._share_after_covers(), max(smoothing, _SMOOTHING)
+        elif smoothing > 0:
+            self._share, self._smoothing = _PROMISING_SHARE, max(2 * smoothing - 1, 0.0)
             self._most_work = max(self._most_work, 8 * found.work)  # The next part is harder.
-            if self._has_lp_bounds:
-                self._smoothing = max(2 * smoothing - 1, 0.0)
         elif not search.refine_master():
             search.report_pricing_failure(is_exact=True)
         return {self.name: added}
 
-    def _after_limit(self, lower_bound: float, has_added: bool) -> None:
-        if self._has_lp_bounds:
-            self._most_work *= 2
-            self._share = max(self._share / (2 if has_added else 4), _HOPELESS_SHARE)
-            if not has_added:
-                self._smoothing = min((1 + self._smoothing) / 2, _MOST_SMOOTHING)
-        else:
-            self._most_work *= 1.5 if has_added else 3
-            is_hopeless = 0 < lower_bound < _HOPELESS_BOUND
-            self._share = _HOPELESS_SHARE if is_hopeless else max(self._share / 1.5, _USUAL_SHARE)
-        self._last_work = self._most_work
+    def _share_after_covers(self) -> float:
+        is_large = self._search.master.is_large
+        if is_large and not self._search.is_stalled:
+            return _LARGE_MASTER_SHARE
+        is_quick = self._has_lp_bounds and not is_large
+        return max(self._share / 2, _SMALL_MASTER_SHARE if is_quick else _FIRST_SHARE)
 
     def _smoothed(self, smoothing: float) -> Floats:
         """Prices that would leave this share of the gap, were every cover to cost 1 under them."""

@@ -1,4 +1,4 @@
-"""The integer packing over all covers, where they are few enough to list."""
+"""The integer packing, over all covers where they are few enough to list."""
 
 import math
 
@@ -15,45 +15,49 @@ _WORK_PER_COVER = 1_000
 
 
 class IntegerPacking(Stage):
+    """Until they are listed, or if they prove too many, it tries the promising covers alone."""
+
     name = "integer packing"
 
     def __init__(self, rounds: RoundSearch) -> None:
         self._rounds, self._work = rounds, _FIRST_WORK
         self._listing_work = rounds.model.listing_work()
-        self._covers: Covers | None = None
-        self._is_solved = False
+        self._is_small = self._listing_work < math.inf
+        self._all: Covers | None = None
+        self._solved: Covers | None = None
 
     def least_share(self) -> float:
-        return 0.3
+        return 1.0 if self._all is None and self._packing_work() < math.inf else 0.3
 
     def next_work(self) -> float | None:
-        if self._is_solved:  # Its word is no proof, but prices may still give one.
-            rounds = self._rounds
+        rounds, work = self._rounds, min(self._listing_work, self._packing_work())
+        if self._all and self._all is self._solved:  # Its word is no proof, but prices may be.
             return None if rounds.relaxation_may_help and not rounds.relaxed.is_exhausted else 1.0
-        if self._covers is not None:
-            return self._work - _FIRST_WORK + 1 + _WORK_PER_COVER * len(self._covers)
-        return 1 + self._listing_work if self._listing_work < math.inf else None
+        return 1 + work if self._is_small and work < math.inf else None
+
+    def _packing_work(self) -> float:
+        covers = self._all or self._rounds.promising_covers
+        if not covers or covers is self._solved or not (self._all or self._rounds.is_nearly_closed):
+            return math.inf
+        return self._work - _FIRST_WORK + _WORK_PER_COVER * len(covers)
 
     def step(self) -> Added:
-        rounds = self._rounds
-        if self._is_solved:
-            rounds.report_unprovable()
-            return {}
-        if self._covers is None:
-            self._covers = rounds.model.all_covers(rounds.budget)
-            if self._covers is None:
-                self._listing_work = math.inf
-            elif len(self._covers) == 0:
+        rounds, covers = self._rounds, self._all or self._rounds.promising_covers
+        if self._listing_work < self._packing_work():
+            self._all, self._listing_work = rounds.model.all_covers(rounds.budget), math.inf
+            if self._all is not None and len(self._all) == 0:
                 rounds.offer_bound(0)
             return {}
-        columns = rounds.model.columns(self._covers)
-        found = pack_rounds(columns, rounds.bound, self._work, rounds.deadline)
+        if covers is self._solved:
+            rounds.report_unprovable()
+            return {}
+        found = pack_rounds(rounds.model.columns(covers), rounds.bound, self._work, rounds.deadline)
         if not found.finished:
             self._work *= 4
         rounds.relaxed.charge(found.work)
         gain = rounds.offer_schedule(*found.schedule)
-        if math.isfinite(found.upper_bound):
+        if covers is self._all and math.isfinite(found.upper_bound):
             rounds.offer_bound(math.floor(found.upper_bound))
         elif found.finished and not gain:
-            self._is_solved = True
+            self._solved = covers
         return {self.name: int(np.count_nonzero(found.schedule.durations))} if gain else {}

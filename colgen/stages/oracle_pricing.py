@@ -65,6 +65,8 @@ class OraclePricing(Stage):
                 self._failed_at = search.master.prices
                 search.report_pricing_failure()
                 break
+        if search.master.is_large and sum(added.values()) < self._count():
+            self._attempt = max(self._attempt, 1)  # So few do not repay its solve.
         is_fast = search.gap < gap * (1 - _URGENT_GAIN)
         self._work += search.budget.work - before if is_fast else _URGENT_WORK / 2
         return added

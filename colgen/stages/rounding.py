@@ -4,20 +4,32 @@ import numpy as np
 
 from wsnlife.colgen.loop import URGENT, Added, Stage
 from wsnlife.colgen.round_search import RoundSearch
+from wsnlife.core.arrays import Floats
+from wsnlife.covers.cover_list import Covers, FlatSchedule
 from wsnlife.covers.trimming import affordable_counts
 
 
-def round_relaxation(rounds: RoundSearch) -> None:
-    covers, durations = rounds.relaxed.incumbent
-    if rounds.relaxed.lifetime * (1 + 1e-9) < rounds.lifetime + 1:
-        return
+def rounded_up(covers: Covers, durations: Floats) -> FlatSchedule:
+    """The whole rounds of each cover, and then one more of each, the nearest to that first."""
     counts = np.floor(durations * (1 + 1e-12))
     nearest_first = np.argsort(counts - durations, kind="stable")
-    both = covers + covers.take(nearest_first)
-    wanted = np.append(counts, np.ones(len(covers)))
-    rounds.relaxed.charge(300 + 20 * len(covers))
-    in_turn = np.arange(1.0, len(both) + 1)
-    rounds.offer_schedule(both, affordable_counts(rounds.model.columns(both), wanted, in_turn))
+    return FlatSchedule(
+        covers + covers.take(nearest_first), np.append(counts, np.ones(len(covers)))
+    )
+
+
+def offer_in_turn(rounds: RoundSearch, covers: Covers, counts: Floats) -> int:
+    """Each cover runs as often as what those before it have left allows. Returns the gain."""
+    rounds.relaxed.charge(300 + 10 * len(covers))
+    turns = np.arange(1.0, len(covers) + 1)
+    return rounds.offer_schedule(
+        covers, affordable_counts(rounds.model.columns(covers), counts, turns)
+    )
+
+
+def round_relaxation(rounds: RoundSearch) -> None:
+    if rounds.relaxed.lifetime * (1 + 1e-9) >= rounds.lifetime + 1:
+        offer_in_turn(rounds, *rounded_up(*rounds.relaxed.incumbent))
 
 
 class Rounding(Stage):

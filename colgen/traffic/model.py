@@ -183,8 +183,8 @@ class TrafficModel(CoverModel):
         cost, deadline = self.source_costs(pricing.prices)[0], pricing.budget.deadline
         found = cheapest_by_mip(self.sources.problem, cost, Effort(deadline, most_work))
         pricing.budget.work += found.work
-        request = self.sources.request(cost + 1e-12 * (cost.max() or 1.0), 0.0, deadline)
-        minimal = list(request.complete(Covers.of(found.covers)))
+        builder = self.sources.builder(cost + 1e-12 * (cost.max() or 1.0), 0.0, deadline)
+        minimal = list(builder.complete(Covers.of(found.covers)))
         return found._replace(covers=minimal, lower_bound=_rounded_down(found.lower_bound))
 
     def exact_work(self, prices: Floats) -> float:

@@ -17,6 +17,9 @@ from wsnlife.core.jit.rewriting import count_bits as count_bits
 Function = TypeVar("Function", bound=Callable[..., Any])
 Returned = TypeVar("Returned")
 
+WORK_PER_CALL = 20_000.0
+"""About the microseconds that a kernel call may take before the deadline is looked at."""
+
 # Numba compiles a function once for each integer width that it is called with, literals included.
 # Kernels cast with these to keep that to once. The value must fit: as Python, nothing wraps.
 narrow = cast(Callable[[Any], int], np.int32)

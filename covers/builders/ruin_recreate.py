@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnlife.core.arrays import Floats
-from wsnlife.core.jit import expanded, inlined, subroutine, wide
+from wsnlife.core.jit import expanded, inlined, narrow, subroutine, wide
 from wsnlife.covers.builders.connectivity import reconnect
 from wsnlife.covers.builders.contribution import complete_by_contribution
 from wsnlife.covers.builders.gains import gain_of, update_gains
@@ -24,8 +24,10 @@ from wsnlife.covers.builders.partial_cover import (
     wake,
 )
 from wsnlife.covers.builders.random_numbers import below, uniform
+from wsnlife.covers.builders.target_prices import LARGEST_WEIGHT
 from wsnlife.covers.problem import Problem
 
+_MOST_SENSORS_COMPARED = 12
 _MOST_NEIGHBOURS_RUINED = 2
 _MOST_NOISE = 0.3
 # Where a target has more watchers, a move tries only this many, so that its work stays bounded.
@@ -87,8 +89,23 @@ def mend(problem: Problem, guidance: Guidance, partial: PartialCover) -> bool:
 @expanded
 def improve(problem: Problem, guidance: Guidance, partial: PartialCover) -> None:
     for _ in range(int(guidance.effort * partial.sizes[AWAKE] + uniform(partial.random_state))):
+        try_move(problem, guidance, partial, _wasteful_sensor(problem, guidance, partial))
+
+
+@subroutine
+def _wasteful_sensor(problem: Problem, guidance: Guidance, partial: PartialCover) -> int:
+    """Of a few awake sensors, the one whose cost buys the least weight that the cover needs."""
+    chosen, least = narrow(ASLEEP), np.inf
+    for _ in range(1 + below(partial.random_state, _MOST_SENSORS_COMPARED)):
         sensor = partial.awake[below(partial.random_state, partial.sizes[AWAKE])]
-        try_move(problem, guidance, partial, sensor)
+        option, needed = partial.chosen[sensor], 0.0
+        for entry in range(problem.target_start[option], problem.target_start[option + 1]):
+            target = np.uint32(problem.targets[entry])
+            needed += guidance.weight[target] * (partial.lacking[target] == 0)
+        worth = needed / (guidance.cost[option] + 1e-300)
+        if chosen == ASLEEP or worth < least:
+            chosen, least = sensor, worth
+    return chosen
 
 
 @subroutine
@@ -155,6 +172,8 @@ def _better_raise(
         update_gains(problem, weight, partial)
     first, last = problem.watcher_start[target], problem.watcher_start[target + 1]
     stride = 1 + (last - first) // _WATCHERS_TRIED
+    # Under partial coverage, targets beyond those that are still needed are worth nothing.
+    most_gain = -spare_targets(problem, partial) * (1 + wide(LARGEST_WEIGHT))
     for entry in range(first + below(state, stride), last, stride):
         option = np.uint32(problem.watchers[np.uint32(entry)])
         current = partial.chosen[np.uint32(problem.sensor[option])]
@@ -164,6 +183,7 @@ def _better_raise(
                 continue
             extra -= cost[current]
             gain -= gain_of(problem, weight, partial, np.uint32(current), is_crowded)
+        gain = min(gain, most_gain)
         if gain > 0 and extra < best.rate * gain and extra < budget:
             rate = extra / gain * (1 + noise * uniform(state))
             if rate < best.rate:

@@ -7,7 +7,7 @@ from wsnlife.core.jit import kernel
 from wsnlife.covers.problem import Problem
 
 # Weights become 64-bit integers. This leaves room to sum a million of them.
-_LARGEST_WEIGHT = 2.0**41
+LARGEST_WEIGHT = 2.0**41
 
 
 def fitted_target_prices(problem: Problem, cost: Floats, guess: Floats, passes: int = 2) -> Floats:
@@ -23,7 +23,7 @@ def fitted_target_prices(problem: Problem, cost: Floats, guess: Floats, passes: 
 
 
 def weights_of(target_prices: Floats) -> Floats:
-    return target_prices * (_LARGEST_WEIGHT / (target_prices.max() or 1.0))
+    return target_prices * (LARGEST_WEIGHT / (target_prices.max() or 1.0))
 
 
 @kernel

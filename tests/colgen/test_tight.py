@@ -66,7 +66,7 @@ def test_in_rounds_too_the_oracles_supply_the_covers_when_they_are_alone(preset)
 def test_a_large_instance_has_a_good_schedule_before_any_lp(rounds):
     instance = wsnlife.generate("partial-90", sensors=600, targets=200)
     result = wsnlife.solve(instance, rounds=rounds, gap=0.6)
-    assert {step.stage for step in result.iterations} <= {"first schedule", "greedy rounds"}
+    assert {step.stage for step in result.iterations} == {"first schedule"}
     assert result.gap <= 0.6
 
 

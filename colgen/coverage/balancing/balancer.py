@@ -1,8 +1,9 @@
 """Holds many slots of about equal length, and evens out the load that they put on the sensors."""
 
+from itertools import pairwise
+
 import numpy as np
 
-from wsnlife.colgen.budget import WORK_PER_CALL
 from wsnlife.colgen.coverage.balancing.repair import repair_violations
 from wsnlife.colgen.coverage.balancing.sweep import (
     LARGEST_EXPONENT,
@@ -12,6 +13,7 @@ from wsnlife.colgen.coverage.balancing.sweep import (
 )
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.core.arrays import Floats, Indices, indices
+from wsnlife.core.jit import WORK_PER_CALL
 from wsnlife.core.threads import WORTH_A_THREAD, both
 from wsnlife.covers.builders.ruin_recreate import Guidance, building_work, move_work
 from wsnlife.covers.builders.target_prices import fitted_target_prices, weights_of
@@ -21,8 +23,10 @@ from wsnlife.covers.rounds import FULL
 
 MOST_SLOTS = 1500
 _MOST_REPAIR_CALLS = 40
-# Two batches at once are blind to each other, which matters unless each is a small part.
-_FEWEST_BATCHES_AT_ONCE = 8
+# Two batches at once both correct the same loads, and so overshoot. Each must be a small part.
+_FEWEST_BATCHES, _BATCH_WORK = 8, 3_000.0
+# One thread visits the last slots, which evens out what the overshoot has left.
+_SHARED_SLOTS = 0.9
 
 
 class Balancer:
@@ -48,8 +52,6 @@ class Balancer:
                 np.zeros(len(problem.power)), np.zeros(len(problem.demand)), 0.0, 0.0
             ),
             steepness=0.0,
-            account=problem.sensor,
-            account_start=problem.option_start,
             load=np.zeros(len(problem.battery)),
             price=search.guide + self._floor,
             penalty=np.zeros(len(problem.battery)),
@@ -65,34 +67,13 @@ class Balancer:
         """Those of the slots that have one."""
         return Covers.from_rows(self.slots.rows, self.slots.sizes)
 
-    def set_quotas(self, quotas: Floats) -> None:
-        """Limit each option to a number of slots instead of by its battery, where that is not NaN.
-
-        A sensor has quotas for all its options or for none. Call this on empty slots.
-        """
-        slots, sensor = self.slots, self._search.problem.sensor
-        has_quota = ~np.isnan(quotas)
-        opens_account = has_quota | (np.diff(sensor, prepend=-1) > 0)
-        firsts = np.flatnonzero(opens_account)
-        step = np.where(has_quota, 1 / np.maximum(quotas, 0.5), slots.step)
-        self.slots = slots._replace(
-            step=step,
-            account=indices(np.cumsum(opens_account) - 1),
-            account_start=indices(np.append(firsts, len(sensor))),
-            load=np.zeros(len(firsts)),
-            price=(slots.price[sensor] * slots.step / step)[firsts],
-            penalty=np.zeros(len(firsts)),
-            pinned=np.zeros(len(firsts), dtype=np.bool_),
-        )
-
     def start_from(self, covers: Covers) -> None:
         """Put these covers, which may be unfinished or not minimal, in the first slots."""
         rows, sizes = covers.padded(self.slots.rows.shape[1])
         empty = len(self.durations) - len(covers)
         rows, sizes = np.pad(rows, ((0, empty), (0, 0))), np.pad(sizes, (0, empty))
         self.slots = slots = self.slots._replace(rows=rows, sizes=sizes)
-        drawn = slots.step[covers.members] * np.repeat(slots.lengths, sizes)
-        slots.load[:] = np.bincount(slots.account[covers.members], drawn, len(slots.load))
+        slots.load[:] = covers.loads(self._search.problem, self.durations[: len(covers)])
 
     def offer_schedule(self) -> None:
         """Only after a whole sweep, if the slots started from unfinished covers."""
@@ -104,25 +85,27 @@ class Balancer:
         slots.growth[:] = np.expm1(np.minimum(steepness * slots.step, LARGEST_EXPONENT))
         guidance = slots.guidance._replace(effort=effort, temperature=temperature)
         self.slots = slots = slots._replace(steepness=steepness, guidance=guidance)
-        refresh_costs(slots)
+        refresh_costs(problem, slots)
         self.target_prices = fitted_target_prices(problem, guidance.cost, self.target_prices)
         guidance.weight[:] = weights_of(self.target_prices)
         work = self._visit_work(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
-        batch, small_part = 1 + int(WORK_PER_CALL / work), len(visits) // _FEWEST_BATCHES_AT_ONCE
-        at_once = 2 if sweeps_on_two_cores(len(visits), work) else 1
-        batch = min(batch, small_part) if at_once == 2 else batch
-        batches = [visits[first : first + batch] for first in range(0, len(visits), batch)]
-        search.charge(work * len(visits) / at_once)
-        for first in range(0, len(batches), at_once):
+        shared = int(_SHARED_SLOTS * len(visits)) if sweeps_on_two_cores(len(visits), work) else 0
+        pair = 2 * max(1, min(int(_BATCH_WORK / work), len(visits) // _FEWEST_BATCHES))
+        starts = [
+            *range(0, shared, pair),
+            *range(shared, len(visits), 1 + int(WORK_PER_CALL / work)),
+        ]
+        for first, end in pairwise([*starts, len(visits)]):
             # The first call is made in any case, since it leaves a schedule.
             if first and search.deadline.expired:
                 return False
-            own, *others = batches[first : first + at_once]
-            if others:
-                self._sweep_two(own, others[0])
+            middle = (first + end + 1) // 2 if first < shared else end
+            if middle < end:
+                self._sweep_two(visits[first:middle], visits[middle:end])
             else:
-                sweep_slots(problem, slots, own, search.coverage.partial)
+                sweep_slots(problem, slots, visits[first:end], search.coverage.partial)
+            search.charge(work * (middle - first))
         self._is_swept = True
         return True
 
@@ -136,7 +119,7 @@ class Balancer:
             lambda: sweep_slots(coverage.problem, copied, other, coverage.second_partial_cover),
         )
         slots.load[:] += copied.load - before
-        refresh_costs(slots)
+        refresh_costs(coverage.problem, slots)
 
     def repair(self, steps: int, increments: Floats) -> None:
         """After a sweep, work on the overdrawn sensors alone."""
@@ -209,7 +192,7 @@ def visit_work(problem: Problem, size: float, effort: float) -> float:
 
 def sweeps_on_two_cores(count: int, work: float) -> bool:
     """Whether a sweep of so many slots does, with this work for each."""
-    return count // _FEWEST_BATCHES_AT_ONCE * work >= WORTH_A_THREAD
+    return count // _FEWEST_BATCHES * work >= WORTH_A_THREAD
 
 
 def fitting_slot_count(search: CoverageSearch, is_coarse: bool = False) -> int:
@@ -217,9 +200,6 @@ def fitting_slot_count(search: CoverageSearch, is_coarse: bool = False) -> int:
 
     Coarse slots draw twice as much, however many sensors are scarce.
     """
-    problem = search.problem
-    owners = np.flatnonzero(np.diff(problem.option_start))
-    top_power = np.median(np.maximum.reduceat(problem.power, problem.option_start[owners]))
-    fifths = 5 * search.bound * float(top_power)
+    fifths = 5 * search.bound * search.model.usual_draw
     wanted = max(fifths / 2, 16) if is_coarse else max(fifths, int(np.sum(search.prices > 0)), 20)
     return int(min(wanted, MOST_SLOTS))

@@ -16,13 +16,13 @@ _NOBODY = -1
 def repair_violations(
     problem: Problem, slots: Slots, steps: int, increments: Floats, partial: PartialCover
 ) -> int:
-    """Take this many steps, or stop when no account is overdrawn. Returns the slots rebuilt."""
+    """Take this many steps, or stop when no sensor is overdrawn. Returns the slots rebuilt."""
     count, rebuilt = len(slots.sizes), 0
     for _ in range(steps):
-        account = narrow(_overdrawn_account(slots.load, partial.random_state))
-        if account == _NOBODY:
+        sensor = narrow(_overdrawn_sensor(slots.load, partial.random_state))
+        if sensor == _NOBODY:
             break
-        first, last = slots.account_start[account], slots.account_start[account + 1]
+        first, last = problem.option_start[sensor], problem.option_start[sensor + 1]
         start, tries = below(partial.random_state, count), 0
         for offset in range(count):
             slot, is_in_slot = narrow((start + offset) % count), False
@@ -31,22 +31,22 @@ def repair_violations(
             if is_in_slot:
                 rebuild_slot(problem, slots, slot, partial)
                 tries += 1
-                if tries == _SLOTS_TRIED or slots.load[account] <= FULL:
+                if tries == _SLOTS_TRIED or slots.load[sensor] <= FULL:
                     break
         rebuilt += tries
-        if slots.load[account] > FULL:
-            slots.penalty[account] += increments[account]
-            update_costs(slots, account)
+        if slots.load[sensor] > FULL:
+            slots.penalty[sensor] += increments[sensor]
+            update_costs(problem, slots, sensor)
     return rebuilt
 
 
 @inlined
-def _overdrawn_account(load: Floats, state: Bits) -> int:
+def _overdrawn_sensor(load: Floats, state: Bits) -> int:
     """One of them at random."""
     chosen, seen = _NOBODY, 0
-    for account in range(len(load)):
-        if load[account] > FULL:
+    for sensor in range(len(load)):
+        if load[sensor] > FULL:
             seen += 1
             if below(state, seen) == 0:
-                chosen = account
+                chosen = sensor
     return chosen

@@ -31,11 +31,8 @@ class Slots(NamedTuple):
     guidance: Guidance
     """An option's cost in it is what the option would add to the charges."""
     steepness: float
-    account: Indices
-    """By option: whose load it adds to. That is its sensor, unless it has a quota of its own."""
-    account_start: Indices
     load: Floats
-    """This and the rest are by account."""
+    """This and the rest are by sensor."""
     price: Floats
     penalty: Floats
     pinned: Flags
@@ -55,11 +52,11 @@ def rebuild_slot(problem: Problem, slots: Slots, slot: int, partial: PartialCove
     row, size, length = slots.rows[slot], slots.sizes[slot], slots.lengths[slot]
     clear(problem, partial)
     for place in range(size):
-        option, account = row[place], slots.account[row[place]]
+        option, sensor = row[place], problem.sensor[row[place]]
         wake(problem, partial, option)
-        slots.load[account] -= length * slots.step[option]
-        update_costs(slots, account)
-        if slots.pinned[account]:
+        slots.load[sensor] -= length * slots.step[option]
+        update_costs(problem, slots, sensor)
+        if slots.pinned[sensor]:
             slots.guidance.cost[option] = 0.0
     if size == 0:
         is_cover = complete(problem, slots.guidance, 0.1, partial)
@@ -71,35 +68,35 @@ def rebuild_slot(problem: Problem, slots: Slots, slot: int, partial: PartialCove
             option = partial.chosen[sensor]
             if option == ASLEEP:
                 continue
-            if slots.load[slots.account[option]] + length * slots.step[option] > FULL:
+            if slots.load[sensor] + length * slots.step[option] > FULL:
                 try_move(problem, slots.guidance, partial, sensor)
         improve(problem, slots.guidance, partial)
     for place in range(size):
-        if slots.pinned[slots.account[row[place]]]:
+        if slots.pinned[problem.sensor[row[place]]]:
             slots.guidance.cost[row[place]] = np.inf
     slots.sizes[slot] = store_cover(partial, row) if is_cover else 0
     for place in range(slots.sizes[slot]):
-        slots.load[slots.account[row[place]]] += length * slots.step[row[place]]
-        update_costs(slots, slots.account[row[place]])
+        slots.load[problem.sensor[row[place]]] += length * slots.step[row[place]]
+        update_costs(problem, slots, problem.sensor[row[place]])
 
 
 @kernel
-def refresh_costs(slots: Slots) -> None:
-    for account in range(len(slots.load)):
-        update_costs(slots, narrow(account))
+def refresh_costs(problem: Problem, slots: Slots) -> None:
+    for sensor in range(len(slots.load)):
+        update_costs(problem, slots, narrow(sensor))
 
 
 @inlined
-def update_costs(slots: Slots, account: int) -> None:
-    excess = slots.load[account] - 1
-    pressure = slots.price[account] * np.exp(min(slots.steepness * excess, LARGEST_EXPONENT))
-    if slots.pinned[account]:
+def update_costs(problem: Problem, slots: Slots, sensor: int) -> None:
+    excess = slots.load[sensor] - 1
+    pressure = slots.price[sensor] * np.exp(min(slots.steepness * excess, LARGEST_EXPONENT))
+    if slots.pinned[sensor]:
         pressure = np.inf
-    for option in range(slots.account_start[account], slots.account_start[account + 1]):
+    for option in range(problem.option_start[sensor], problem.option_start[sensor + 1]):
         step = slots.step[option]
         slots.guidance.cost[option] = pressure * slots.growth[option]
         if excess + 1 + step > FULL:
             # A small violation loses a whole round too, so part of the penalty is for the step.
-            slots.guidance.cost[option] += slots.penalty[account] * (
+            slots.guidance.cost[option] += slots.penalty[sensor] * (
                 0.3 * step + 0.7 * min(step, excess + step)
             )

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 
-from wsnlife.colgen.coverage.oracles.request import Request
+from wsnlife.colgen.cover_model import Pricing
+from wsnlife.colgen.coverage.builder import Builder
 from wsnlife.core.arrays import Indices, indices
 from wsnlife.core.errors import SolverError, VerificationError
 from wsnlife.core.instance import Instance
@@ -27,11 +28,11 @@ class OwnOracle:
         self._reduction = reduction
         self._place = {sensor.id: at for at, sensor in enumerate(task.instance.sensors)}
 
-    def __call__(self, request: Request) -> Covers:
+    def __call__(self, pricing: Pricing, _builder: Builder) -> Covers:
         battery = self._task.problem.battery
         # An empty battery can pay for nothing, so it is priced out of every cover.
         per_energy = np.divide(
-            request.prices, battery, out=np.full(len(battery), np.inf), where=battery > 0
+            pricing.prices, battery, out=np.full(len(battery), np.inf), where=battery > 0
         )
         prices = dict(zip(self._place, per_energy.tolist(), strict=True))
         try:

@@ -23,7 +23,7 @@ class ConfigurationLP:
         from scipy.sparse import block_diag
 
         self._search, problem = search, search.problem
-        self._listed = listed = list_configurations(problem, sensors)
+        listed = list_configurations(problem, sensors)
         # Where a sensor's are not listed, these corners give just its energy row.
         blocks = [
             np.diag(FULL / problem.power[own]) if rows is None else rows for own, rows, _ in listed
@@ -74,17 +74,6 @@ class ConfigurationLP:
         """By configuration."""
         return self._lp.values_of(self._column_of)
 
-    @property
-    def quotas(self) -> Floats:
-        """By option: its rounds in the blend, where configurations are listed, and else NaN."""
-        quotas = np.full(len(self.cost), np.nan)
-        blend, sizes = self.blend, [len(each.options) for each in self._listed]
-        # A sensor with energy to spare has only part of a configuration, and needs no quota.
-        is_used_up = np.bincount(self.owner, blend) > 0.999
-        has_quota = np.repeat(self.is_listed & is_used_up, sizes)
-        quotas[self._options[has_quota]] = np.round(blend @ self._rounds)[has_quota]
-        return quotas
-
     def worth(self, cost: Floats) -> Floats:
         """By sensor: the most that its battery can earn at these costs, which rise with power."""
         problem = self._search.problem
@@ -132,9 +121,6 @@ class ConfigurationLP:
         """Undo all fixing."""
         self._is_open[:] = True
         self._lp.limit_columns(np.arange(self._lp.shape[1]), 0.0, np.inf)
-
-    def limit_covers(self, covers: np.ndarray, lower: Floats, upper: float | Floats) -> None:
-        self._lp.limit_columns(self._cover_columns[covers], lower, upper)
 
     def solve(self) -> bool:
         """Return whether there is a solution."""

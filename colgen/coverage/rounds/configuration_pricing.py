@@ -95,8 +95,8 @@ def _price_exactly(
     relaxed.charge(found.work)
     if found.lower_bound > 0:
         rounds.offer_level_prices(rounded_down(worth / found.lower_bound), cost)
-    request = relaxed.coverage.request(cost + 1e-9 * rounds.problem.power, 0.0, rounds.deadline)
-    return request.complete(Covers.of(found.covers))
+    builder = relaxed.coverage.builder(cost + 1e-9 * rounds.problem.power, 0.0, rounds.deadline)
+    return builder.complete(Covers.of(found.covers))
 
 
 def _cheap_covers(rounds: CoverageRounds, lp: ConfigurationLP, cost: Floats, count: int) -> Covers:
@@ -106,10 +106,10 @@ def _cheap_covers(rounds: CoverageRounds, lp: ConfigurationLP, cost: Floats, cou
     # Free sensors get a small price, the lower the more energy they have left.
     price = _FLOOR * np.exp(4 * (loads - 1))
     cost = cost + relaxed.costs(price * counts.sum() / len(lp.sensors) + 1e-12)
-    request = relaxed.coverage.request(cost, _EFFORT, relaxed.deadline)
+    builder = relaxed.coverage.builder(cost, _EFFORT, relaxed.deadline)
     running = relaxed.random.permutation(np.flatnonzero(counts > NEARLY))[:count]
-    covers = request.sample(count // 2, epsilon=0.05)
-    covers += request.complete(lp.covers.take(running))
+    covers = builder.sample(count // 2, epsilon=0.05)
+    covers += builder.complete(lp.covers.take(running))
     moves = len(covers.members) * _EFFORT * move_work(problem)
     relaxed.charge(500 + count / 2 * building_work(problem) + moves)
     return covers.take(np.flatnonzero(covers.costs(lp.cost) < 1 - NEARLY))

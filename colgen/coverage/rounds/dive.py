@@ -6,15 +6,10 @@ import numpy as np
 
 from wsnlife.colgen.coverage.rounds.configuration_lp import ConfigurationLP
 from wsnlife.colgen.coverage.rounds.configuration_pricing import MARGIN, NEARLY, regain, solve_root
-from wsnlife.colgen.coverage.rounds.search import (
-    MOST_FREE_ROUNDS,
-    CoverageRounds,
-    WarmStart,
-)
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds, WarmStart
 from wsnlife.colgen.loop import COVER_CONDITIONS, Added, Stage
+from wsnlife.colgen.stages.rounding import offer_in_turn, rounded_up
 from wsnlife.covers.builders.target_prices import fitted_target_prices
-from wsnlife.covers.cover_list import Covers
-from wsnlife.covers.trimming import affordable_counts
 
 _MOST_ROWS = 1600
 """A dive solves hundreds of LPs."""
@@ -22,6 +17,7 @@ _MOST_ROUNDS = 100_000
 """Among more, the remainders of the batteries are worth next to nothing."""
 _RETREATS = 15
 """How often a dive may take back a configuration that lost the goal."""
+_PROMISING_COST = 1.02
 _FEW_OPTIONS = 550
 """With so few the LP is quick, and often does what no other stage can."""
 
@@ -33,7 +29,6 @@ class Dive(Stage):
     def __init__(self, rounds: CoverageRounds) -> None:
         self._rounds, self._dives = rounds, 0
         self._is_scarce = np.zeros(len(rounds.problem.battery), dtype=np.bool_)
-        self._pool = Covers.of()
         self._lp: ConfigurationLP | None = None
         self._steps: Iterator[Added] | None = None
 
@@ -82,7 +77,7 @@ class Dive(Stage):
         self._lp = lp = ConfigurationLP(relaxed, sensors)
         master = relaxed.master
         cheapest = np.argsort(master.covers.costs(relaxed.costs(master.prices)))
-        lp.add_covers(self._pool + relaxed.incumbent.covers + rounds.incumbent.covers)
+        lp.add_covers(rounds.promising_covers + relaxed.incumbent.covers + rounds.incumbent.covers)
         lp.add_covers(master.covers.take(cheapest[: 2 * master.row_count]))
         for _ in range(3):
             noise = relaxed.random.uniform(1, 1.2, len(lp.cost))
@@ -95,13 +90,14 @@ class Dive(Stage):
         if value > 0:
             worth = lp.worth(lp.cost)
             self._is_scarce |= worth > 1e-3 * worth.max()
-            self._pool = lp.covers.take(np.flatnonzero(lp.covers.costs(lp.cost) < 1.02))
+            is_promising = lp.covers.costs(lp.cost) < _PROMISING_COST
+            rounds.promising_covers = lp.covers.take(np.flatnonzero(is_promising))
             rounds.configuration_lp = value
             cost, guess = lp.cost + 1e-6 * rounds.problem.power, np.ones(len(rounds.target_costs))
             rounds.offer_target_costs(fitted_target_prices(rounds.problem, cost, guess, passes=6))
         goal = yield from self._fix_configurations(lp, min(int(value + NEARLY), rounds.bound))
         if goal > rounds.lifetime:
-            yield from self._fix_covers(lp, goal)
+            yield self._round(lp, goal)
 
     def _fix_configurations(self, lp: ConfigurationLP, goal: int) -> Generator[Added, None, int]:
         """Give each sensor one, taking back a choice that loses the goal. Returns the goal."""
@@ -123,45 +119,11 @@ class Dive(Stage):
             goal = min(goal, int(value + NEARLY))
         return goal
 
-    def _fix_covers(self, lp: ConfigurationLP, goal: int) -> Iterator[Added]:
-        """Round up the cover that is nearest to one more round, or else down, and repeat."""
-        rounds = self._rounds
-        for configuration in np.flatnonzero((lp.blend > NEARLY) & lp.is_listed[lp.owner]).tolist():
-            lp.fix_configuration(configuration, 1)
-        self._offer(lp, goal)
-        yield {}
-        capped: list[int] = []
-        while rounds.lifetime < goal:
-            whole, fractional = _whole_and_fractional(lp.counts)
-            if len(fractional) == 0 or whole.sum() >= goal:
-                break
-            chosen, running = fractional[:1], np.setdiff1d(np.flatnonzero(whole), capped)
-            lp.limit_covers(running, whole[running], np.inf)
-            lp.limit_covers(chosen, whole[chosen] + 1, np.inf)
-            value = yield from regain(rounds, lp, goal - NEARLY)
-            if value < goal - NEARLY and len(capped) < _RETREATS:
-                lp.limit_covers(chosen, whole[chosen], whole[chosen])
-                capped.append(chosen[0])
-                value = yield from regain(rounds, lp, goal - NEARLY)
-            if value < goal - NEARLY:
-                break
-        yield self._offer(lp, goal)
-
-    def _offer(self, lp: ConfigurationLP, goal: int) -> Added:
+    def _round(self, lp: ConfigurationLP, goal: int) -> Added:
         """Round the LP's solution: as far as it fits, and up to the goal as a warm start."""
-        rounds, (whole, fractional) = self._rounds, _whole_and_fractional(lp.counts)
-        running = np.flatnonzero(whole)
-        covers = lp.covers.take(np.append(running, fractional))
-        wanted = np.append(whole[running], np.ones(len(fractional)))
+        rounds, running = self._rounds, np.flatnonzero(lp.counts > NEARLY)
+        wanted = rounded_up(lp.covers.take(running), lp.counts[running] + NEARLY)
         if goal <= MOST_FREE_ROUNDS:
-            start = covers.take(np.repeat(np.arange(len(covers)), wanted.astype(int))[:goal])
-            rounds.offer_warm_start(WarmStart(goal, start, lp.quotas))
-        in_turn = np.arange(1.0, len(covers) + 1)
-        fitted = affordable_counts(rounds.model.columns(covers), wanted, in_turn)
-        return {self.name: len(covers)} if rounds.offer_schedule(covers, fitted) else {}
-
-
-def _whole_and_fractional(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The counts rounded down, and the places of the others, the nearest to one more first."""
-    whole = np.floor(counts + NEARLY)
-    return whole, np.argsort(whole - counts)[: np.count_nonzero(counts - whole > NEARLY)]
+            start = wanted.by_round()
+            rounds.offer_warm_start(WarmStart(goal, start.take(np.arange(min(goal, len(start))))))
+        return {self.name: len(running)} if offer_in_turn(rounds, *wanted) else {}

@@ -103,14 +103,10 @@ class FillRounds(Stage):
     def _finish(self, start: WarmStart) -> Iterator[Added]:
         rounds = self._rounds
         balancer = Balancer(rounds.relaxed, np.ones(start.rounds), FILLING.floor)
-        if start.quotas is not None:  # They spare the search all knapsack problems.
-            balancer.set_quotas(start.quotas)
         balancer.start_from(start.covers)
         balancer.slots.penalty[:] = balancer.slots.price * bool(len(start.covers))
         whole = rounds.residual(Covers.of(), np.zeros(0))
         yield from _search(rounds, whole, balancer, self._tuning, self.name)
-        if start.quotas is not None:  # They may have been too strict.
-            rounds.offer_warm_start(WarmStart(start.rounds, balancer.covers))
 
 
 class PenaltySearch(Stage):
@@ -135,14 +131,19 @@ class PenaltySearch(Stage):
     def step(self) -> Added:
         return next(self._steps)
 
+    def _leap(self) -> int:
+        """The further rounds that the continuous schedule promises with some safety."""
+        rounds, relaxed = self._rounds, self._rounds.relaxed
+        promised = relaxed.lifetime * min(rounds.bound / relaxed.bound, 1.0)
+        return int(_SAFE_SHARE * promised) - rounds.lifetime
+
     def _climb(self, failures_left: int) -> Iterator[Added]:
         """Penalties pile up with failures and drown the prices, so each climb starts afresh."""
         rounds, continuous = self._rounds, self._rounds.relaxed.lifetime
         shortfall = max(min(rounds.bound, continuous) - rounds.lifetime, 0)
         stride = 1 + int(min(_SHARE_OF_SHORTFALL * shortfall, _SHARE_OF_LIFETIME * rounds.lifetime))
-        promised = continuous * min(rounds.bound / rounds.relaxed.bound, 1.0)
-        more = min(max(stride, int(_SAFE_SHARE * promised) - rounds.lifetime), _MOST_MORE)
-        is_leap = more > stride
+        more = min(max(stride, self._leap()), _MOST_MORE)
+        is_leap, better = more > stride, continuous * (1 + _BETTER_START)
         residual, covers = rounds.freed(MOST_FREE_ROUNDS - more)
         fixed = int(residual.counts.sum())
         if not fixed and shortfall > 1:  # The master's covers are thriftier than the incumbent's.
@@ -152,16 +153,19 @@ class PenaltySearch(Stage):
         while failures_left > 0 and len(residual.origin):
             goal, sweeps = min(rounds.lifetime + more, rounds.bound), 0
             balancer = balancer.resized(
-                np.ones(goal - fixed), _cheapest(covers, balancer, goal - fixed)
+                np.ones(goal - fixed), _cheapest(residual, covers, balancer, goal - fixed)
             )
             for added in _search(rounds, residual, balancer, CLIMBING, self.name):
                 sweeps += 1
                 yield added
+                if rounds.relaxed.lifetime > better and self._leap() > 1:
+                    return
                 if sweeps >= _MOST_SWEEPS and goal > rounds.lifetime + 1:
                     break
             covers, lacking = balancer.covers, goal - rounds.lifetime
-            has_better_start = rounds.relaxed.lifetime > continuous * (1 + _BETTER_START)
-            if lacking < 0 or (lacking > 0 and has_better_start):  # Another stage has gained.
+            if lacking < 0 or (
+                lacking > 0 and rounds.relaxed.lifetime > better
+            ):  # Another stage has gained.
                 return
             if lacking == 1:
                 failures_left -= 1
@@ -182,8 +186,7 @@ def _search(
     """A sweep a step, until that stops helping."""
     slots, count = balancer.slots, len(balancer.durations)
     load, price, penalty = slots.load, slots.price, slots.penalty
-    largest_step = np.full(len(load), 1e-12)
-    np.maximum.at(largest_step, slots.account, slots.step)
+    largest_step = residual.search.model.highest_draw + 1e-12
     fewest, sweeps_left = np.inf, tuning.patience
     while sweeps_left > 0 and count + residual.counts.sum() > rounds.lifetime:
         if not balancer.sweep(tuning.steepness, tuning.effort):
@@ -200,8 +203,7 @@ def _search(
         penalty[:] = np.where(violation > 0, penalty + increments, penalty * tuning.forgiving)
         balancer.reprice(tuning.repricing)
         yield {name: gain} if gain else {}
-    cost = (price + penalty)[slots.account] * slots.step
-    guess = np.ones(len(rounds.problem.demand))
+    cost, guess = residual.search.costs(price + penalty), np.ones(len(rounds.problem.demand))
     rounds.offer_target_costs(fitted_target_prices(residual.search.problem, cost, guess))
 
 
@@ -211,8 +213,8 @@ def _evenly_spaced(schedule: FlatSchedule, count: int) -> Covers:
     return schedule.covers.take(np.searchsorted(ends, (np.arange(count) + 0.5) * ends[-1] / count))
 
 
-def _cheapest(covers: Covers, balancer: Balancer, count: int) -> Covers:
+def _cheapest(residual: Residual, covers: Covers, balancer: Balancer, count: int) -> Covers:
     """At most this many covers, without those that lean most on overdrawn sensors."""
     slots = balancer.slots
-    cost = (slots.price + slots.penalty * (slots.load > FULL))[slots.account] * slots.step
+    cost = residual.search.costs(slots.price + slots.penalty * (slots.load > FULL))
     return covers.take(np.argsort(covers.costs(cost), kind="stable")[:count])

@@ -9,7 +9,7 @@ from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.round_search import RoundSearch
 from wsnlife.core.arrays import Floats
 from wsnlife.covers.consecutive import RunLimit
-from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.cover_list import Covers, FlatSchedule
 from wsnlife.covers.problem import keep_options
 from wsnlife.covers.rounds import FULL
 from wsnlife.covers.task import Cuts
@@ -24,8 +24,6 @@ class WarmStart(NamedTuple):
     rounds: int
     covers: Covers
     """One for each of the first rounds. They may be unfinished."""
-    quotas: Floats | None = None
-    """By option: rounds that together fit its sensor's battery, or NaN."""
 
 
 class Residual(NamedTuple):
@@ -118,5 +116,4 @@ class CoverageRounds(RoundSearch):
         free = np.diff(ends, prepend=0.0) + (most // (4 * len(counts) + 1) if share < 1 else 0)
         free = np.minimum(free, counts)
         residual = self.residual(covers, counts - free)
-        start = covers.take(np.repeat(np.arange(len(counts)), free.astype(int)))
-        return residual, start.in_part(residual.origin)
+        return residual, FlatSchedule(covers, free).by_round().in_part(residual.origin)

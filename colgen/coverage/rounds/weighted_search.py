@@ -1,7 +1,8 @@
 """Local search in which every battery is kept, and the rounds are brought to watch all targets."""
 
-from wsnlife.colgen.budget import WORK_PER_CALL
-from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds, Residual
+import numpy as np
+
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds
 from wsnlife.colgen.coverage.rounds.weighting import (
     COMPLETE,
     WeightedRounds,
@@ -10,6 +11,7 @@ from wsnlife.colgen.coverage.rounds.weighting import (
     search_rounds,
 )
 from wsnlife.colgen.loop import Added, Stage
+from wsnlife.core.jit import WORK_PER_CALL
 from wsnlife.core.threads import both
 
 _MOST_CELLS = 5_000_000
@@ -23,8 +25,6 @@ _CACHED_CELLS = 100_000
 """The kernel's speed, which falls once its scores outgrow the processor's cache."""
 _FEW_ROUNDS = 60
 """Up to so many it is by far the best search, however long it has stalled."""
-_PATIENCE = 4
-"""Where only some rounds are free, others are chosen after so many steps without a gain."""
 
 
 class WeightedSearch(Stage):
@@ -32,13 +32,11 @@ class WeightedSearch(Stage):
     supports = frozenset({"demand", "partial"})
 
     def __init__(self, rounds: CoverageRounds) -> None:
-        self._rounds, problem = rounds, rounds.problem
-        cells = len(problem.power) + len(problem.demand)
-        # Where the order matters, no round can be set aside, so all of them must fit.
+        self._rounds, self._work = rounds, _FIRST_WORK
+        cells = len(rounds.problem.power) + len(rounds.problem.demand)
         most = _MOST_IN_ORDER if rounds.limits else MOST_FREE_ROUNDS
         self._capacity = min(most, _MOST_CELLS // cells)
-        self._work, self._stalled = _FIRST_WORK, 0
-        self._searches: list[tuple[Residual, WeightedRounds]] = []
+        self._states: list[WeightedRounds] = []
 
     @property
     def _is_foremost(self) -> bool:
@@ -50,50 +48,40 @@ class WeightedSearch(Stage):
         return 0.07 if self._rounds.is_nearly_closed else 0.25
 
     def next_work(self) -> float | None:
-        if self._rounds.limits and self._rounds.lifetime >= self._capacity:
-            return None
-        return self._work if self._capacity >= 8 else None
+        return self._work if self._rounds.lifetime < self._capacity else None
 
     def step(self) -> Added:
-        rounds = self._rounds
-        self._searches = [search for search in self._searches if self._is_current(*search)]
-        while len(self._searches) < 1 + (self._work == _MOST_WORK and self._is_foremost):
-            self._searches.append(self._start())
-        first, *others = self._searches
-        if others:
-            both(lambda: self._search(*first), lambda: self._search(*others[0]))
+        rounds, states, gain = self._rounds, self._states, 0
+        # Each must have room for a round more than the incumbent.
+        states[:] = [
+            it for it in states if rounds.lifetime <= it.counts[COMPLETE] < len(it.lacking)
+        ]
+        while len(states) < 1 + (self._work == _MOST_WORK and self._is_foremost):
+            states.append(self._start())
+        if len(states) == 2:
+            both(lambda: self._search(states[0]), lambda: self._search(states[1]))
         else:
-            self._search(*first)
+            self._search(states[0])
         rounds.relaxed.charge(self._work)
-        self._work, gain = min(2 * self._work, _MOST_WORK), 0
-        for residual, state in self._searches:
-            if residual.counts.sum() + state.counts[COMPLETE] > rounds.lifetime:
-                gain += rounds.offer_schedule(*residual.joined(best_covers(state)))
-        self._stalled = 0 if gain else self._stalled + 1
+        self._work = min(2 * self._work, _MOST_WORK)
+        for state in states:
+            if state.counts[COMPLETE] > rounds.lifetime:
+                gain += rounds.offer_schedule(best_covers(state), np.ones(state.counts[COMPLETE]))
         return {self.name: gain} if gain else {}
 
-    def _search(self, residual: Residual, state: WeightedRounds) -> None:
+    def _search(self, state: WeightedRounds) -> None:
         calls = 1 + int(self._work / WORK_PER_CALL)
+        speed = _VISITS_PER_WORK / (1 + state.gain.size / _CACHED_CELLS) ** 0.5
         for _ in range(calls):
             if not self._rounds.deadline.expired:
-                speed = _VISITS_PER_WORK / (1 + state.gain.size / _CACHED_CELLS) ** 0.5
-                visits = int(self._work / calls * speed)
-                search_rounds(residual.search.problem, state, visits)
+                search_rounds(self._rounds.problem, state, int(self._work / calls * speed))
 
-    def _is_current(self, residual: Residual, state: WeightedRounds) -> bool:
-        """Whether it has room for a round more than the incumbent, and its free rounds will do."""
-        fixed, complete = residual.counts.sum(), state.counts[COMPLETE]
-        is_stale = fixed > 0 and self._stalled % _PATIENCE == _PATIENCE - 1
-        has_room = complete < len(state.lacking)
-        return bool(fixed + complete >= self._rounds.lifetime and has_room and not is_stale)
-
-    def _start(self) -> tuple[Residual, WeightedRounds]:
-        rounds, problem = self._rounds, self._rounds.problem
-        room = min(rounds.bound - rounds.lifetime, self._capacity // 8)
-        if rounds.limits:
-            room = min(room, self._capacity - rounds.lifetime)
-        residual, start = rounds.freed(self._capacity - room)
+    def _start(self) -> WeightedRounds:
+        rounds, problem, start = (
+            self._rounds,
+            self._rounds.problem,
+            self._rounds.incumbent.by_round(),
+        )
+        capacity = min(rounds.bound, len(start) + 1 + self._capacity // 8, self._capacity)
         rounds.relaxed.charge(0.01 * len(start) * len(problem.power) + 0.1 * len(problem.targets))
-        seed = rounds.relaxed.new_seed()
-        capacity = len(start) + room
-        return residual, new_rounds(residual.search.problem, rounds.limits, start, capacity, seed)
+        return new_rounds(problem, rounds.limits, start, capacity, rounds.relaxed.new_seed())

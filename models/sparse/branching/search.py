@@ -7,24 +7,15 @@ import numpy as np
 
 from wsnlife.core.arrays import Flags, Floats, indices, row_starts
 from wsnlife.core.deadline import Deadline
-from wsnlife.models.sparse.branching.simplex import Lines, Lp, new_basis, new_pivot
-from wsnlife.models.sparse.branching.tree import (
-    BEST,
-    DEPTH,
-    FOUND,
-    LOWEST,
-    TIE,
-    Tree,
-    new_tree,
-    search_tree,
-)
+from wsnlife.models.sparse.branching.simplex import Lines, Lp
+from wsnlife.models.sparse.branching.threads import search_from_root
+from wsnlife.models.sparse.branching.tree import BEST, FOUND, LOWEST, TIE, Tree, least_cost
 from wsnlife.models.sparse.program import Arrays
 
 _MOST_ORDER = 1_200
 """Of the inverse. Past this, sparse factors are quicker."""
 _MOST_WORK = 30e6
 """A search that may take more has failed at smaller limits, and is likely to need cuts."""
-_WORK_PER_CALL = 20_000.0
 _PRESOLVE_PASSES = 3
 _FEASIBLE = 1e-9
 _LARGEST_ENTRY = 1e3
@@ -58,24 +49,19 @@ def search_program(
         return None
     ends = rest.cost * rest.lower, rest.cost * rest.upper
     least, most = float(np.minimum(*ends).sum()), float(np.maximum(*ends).sum())
-    limits = np.append(rest.lower, rest.row_lower), np.append(rest.upper, rest.row_upper)
-    lp = _lp_of(rest)
-    basis = new_basis(lp, *limits)
-    pivot = new_pivot(basis)
-    tree = new_tree(lp, basis, rest.is_integer, least, min(cutoff - spent, most + 1))
-    most_work = min(most_work, _MOST_WORK)
-    while tree.counts[DEPTH] >= 0 and pivot.work[0] < most_work and not deadline.expired:
-        search_tree(lp, basis, pivot, tree, min(pivot.work[0] + _WORK_PER_CALL, most_work))
-    depth, best = int(tree.counts[DEPTH]), tree.bounds[BEST]
-    has_failed = tree.bounds[LOWEST] < best - 100 * TIE * (abs(best) + abs(spent) + abs(least))
-    if has_failed or (depth >= 0 and pivot.work[0] >= _MOST_WORK):
+    lp, cutoff = _lp_of(rest), min(cutoff - spent, most + 1)
+    searchers, searched = search_from_root(lp, cutoff, min(most_work, _MOST_WORK), deadline)
+    trees, is_finished = [it.tree for it in searchers], not any(it.open_nodes for it in searchers)
+    best, closed = (min(tree.bounds[place] for tree in trees) for place in (BEST, LOWEST))
+    has_failed = closed < best - 100 * TIE * (abs(best) + abs(spent) + abs(least))
+    if has_failed or (not is_finished and searched >= _MOST_WORK):
         return None
-    lowest = float(min(best, tree.bounds[LOWEST], *tree.before[: depth + 1]))
+    lowest = max(least, min(map(least_cost, trees)))
     lower_bound = math.inf if lowest > most + 0.5 else spent + lowest
-    solutions = _solutions(tree, lp, is_open, fixed)
+    solutions = _solutions(trees, lp, is_open, fixed)
     if solutions and not _is_feasible(program, solutions[-1]):
         return None
-    return Searched(solutions, lower_bound, depth < 0, work + float(pivot.work[0]))
+    return Searched(solutions, lower_bound, is_finished, work + searched)
 
 
 def _suits(program: Arrays) -> bool:
@@ -99,8 +85,8 @@ def _is_feasible(program: Arrays, solution: Floats) -> bool:
     )
 
 
-def _solutions(tree: Tree, lp: Lp, is_open: Flags, fixed: Floats) -> list[Floats]:
-    found = tree.solutions[: tree.counts[FOUND]]
+def _solutions(trees: list[Tree], lp: Lp, is_open: Flags, fixed: Floats) -> list[Floats]:
+    found = np.concatenate([tree.solutions[: tree.counts[FOUND]] for tree in trees])
     solutions = np.tile(fixed, (len(found), 1))
     solutions[:, is_open] = found[np.argsort(-found @ lp.cost, kind="stable")]
     return list(solutions)
@@ -158,4 +144,6 @@ def _lp_of(program: Arrays) -> Lp:
     by_column = lines(program.columns, count, count + program.rows)
     terms = np.abs(program.entries) * np.maximum(-program.lower, program.upper)[program.columns]
     row_sizes = np.bincount(program.rows, terms, len(program.row_lower)).astype(np.float64)
-    return Lp(program.cost, by_row, by_column, row_sizes)
+    lower = np.append(program.lower, program.row_lower)
+    upper = np.append(program.upper, program.row_upper)
+    return Lp(program.cost, program.is_integer, lower, upper, by_row, by_column, row_sizes)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Floats, Indices, Matrix
+from wsnlife.core.arrays import Flags, Floats, Indices, Matrix
 from wsnlife.core.jit import inlined, subroutine, unsigned, vectorised, wide
 
 NONE = -1
@@ -32,6 +32,10 @@ class Lp(NamedTuple):
     """Minimise `cost · x`."""
 
     cost: Floats
+    is_binary: Flags
+    lower: Floats
+    upper: Floats
+    """By variable, before any branching."""
     rows: Lines
     columns: Lines
     row_sizes: Floats
@@ -75,11 +79,11 @@ class Pivot(NamedTuple):
     """Its one entry counts the work of all pivots so far."""
 
 
-def new_basis(lp: Lp, lower: Floats, upper: Floats) -> Basis:
-    count, order = len(lower), min(len(lp.cost), len(lower) - len(lp.cost)) + 1
+def new_basis(lp: Lp) -> Basis:
+    count, order = len(lp.lower), min(len(lp.cost), len(lp.row_sizes)) + 1
     return Basis(
-        lower=lower,
-        upper=upper,
+        lower=lp.lower.copy(),
+        upper=lp.upper.copy(),
         value=np.zeros(count),
         reduced=np.zeros(count),
         norm=np.zeros(count),

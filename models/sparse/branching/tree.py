@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wsnlife.core.arrays import Flags, Floats, Indices, Matrix
+from wsnlife.core.arrays import Floats, Indices, Matrix
 from wsnlife.core.jit import inlined, kernel, subroutine, vectorised, wide
 from wsnlife.models.sparse.branching.simplex import (
     NONE,
@@ -23,7 +23,7 @@ from wsnlife.models.sparse.branching.simplex import (
 )
 
 # The places in `Tree.counts` and `Tree.bounds`.
-DEPTH, FOUND = 0, 1
+DEPTH, TOP, FOUND = 0, 1, 2
 CUTOFF, LOWEST, BEST = 0, 1, 2
 TIE = 1e-10
 """A node within this share of the cutoff is closed."""
@@ -36,9 +36,9 @@ _NEARLY_TIED = 1e-7
 
 class Tree(NamedTuple):
     counts: Indices
+    """The open nodes lie from `TOP` to `DEPTH`. Those above were handed to another tree."""
     bounds: Floats
     """The cutoff, the least bound of a closed node, and the least of the cutoff and all costs."""
-    is_binary: Flags
     branch: Indices
     """By depth: the column that is branched on, with its value and the bound before that."""
     share: Floats
@@ -57,19 +57,17 @@ class Tree(NamedTuple):
     """Once they fill it, each new one takes the last row."""
 
 
-def new_tree(lp: Lp, basis: Basis, is_binary: Flags, least: float, cutoff: float) -> Tree:
-    """No solution costs less than `least`."""
+def new_tree(lp: Lp, basis: Basis, cutoff: float) -> Tree:
     count = len(lp.cost)
     depth, mean_cost = min(count + 1, _MOST_DEPTH), float(np.abs(lp.cost).mean()) or 1.0
     gains, tries = np.zeros((2, 2, count + 1))
     gains[:, count], tries[:, count] = mean_cost / 10, 1.0
     return Tree(
-        counts=np.zeros(2, dtype=np.int32),
+        counts=np.zeros(3, dtype=np.int32),
         bounds=np.array([cutoff, np.inf, cutoff]),
-        is_binary=is_binary,
         branch=np.full(depth, NONE, dtype=np.int32),
         share=np.zeros(depth),
-        before=np.full(depth, least),
+        before=np.full(depth, -np.inf),
         figures=np.zeros((depth, 5 * len(basis.value))),
         places=np.zeros((depth, len(basis.place) + 2 * len(basis.basic) + 1), dtype=np.int32),
         inverses=np.zeros(min(depth * basis.inverse.size, _MOST_STACKED)),
@@ -83,8 +81,8 @@ def new_tree(lp: Lp, basis: Basis, is_binary: Flags, least: float, cutoff: float
 
 @kernel
 def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) -> None:
-    """Go on until the work counted in `pivot` reaches this, or `DEPTH` is negative."""
-    while tree.counts[DEPTH] >= 0 and pivot.work[0] < until:
+    """Go on until the work counted in `pivot` reaches this, or no node is open."""
+    while tree.counts[DEPTH] >= tree.counts[TOP] and pivot.work[0] < until:
         depth, cutoff = wide(tree.counts[DEPTH]), tree.bounds[CUTOFF]
         closing = cutoff - TIE * abs(cutoff)
         if pivot.work[0] == 0:
@@ -97,7 +95,7 @@ def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) ->
         if tree.branch[depth] != NONE:
             _learn(tree, basis, depth, min(bound, cutoff))
         if status == SOLVED and bound < closing:
-            column = _branching_column(basis, tree)
+            column = _branching_column(lp, basis, tree)
             if column == NONE:
                 _keep_solution(lp, basis, tree)
             elif _has_room(basis, tree, depth):
@@ -106,8 +104,32 @@ def search_tree(lp: Lp, basis: Basis, pivot: Pivot, tree: Tree, until: float) ->
                 continue
         tree.bounds[LOWEST] = min(tree.bounds[LOWEST], bound)
         tree.counts[DEPTH] -= 1
-        if depth > 0:
+        if depth > tree.counts[TOP]:
             _branch_down(basis, tree, depth - 1)
+
+
+@kernel
+def hand_over(tree: Tree, idle: Tree, idle_basis: Basis) -> None:
+    """Move the highest open node to a tree that has none. The node in work must not be that one."""
+    top = wide(tree.counts[TOP])
+    _branch_down(idle_basis, tree, top)
+    tree.counts[TOP] += 1
+    idle.counts[TOP] = idle.counts[DEPTH] = 0
+    idle.branch[0], idle.share[0] = tree.branch[top], tree.share[top]
+    idle.before[0] = tree.before[top]
+
+
+def share_cutoff(first: Tree, second: Tree) -> None:
+    """Each tree then closes the nodes that the other would."""
+    has_enough = first.counts[FOUND] + second.counts[FOUND] >= _SOLUTIONS_WANTED
+    place = BEST if has_enough else CUTOFF
+    first.bounds[CUTOFF] = second.bounds[CUTOFF] = min(first.bounds[place], second.bounds[place])
+
+
+def least_cost(tree: Tree) -> float:
+    """No solution under a node that this tree has held costs less."""
+    still_open = tree.before[tree.counts[TOP] : tree.counts[DEPTH] + 1]
+    return float(min(tree.bounds[BEST], tree.bounds[LOWEST], *still_open))
 
 
 @inlined
@@ -120,12 +142,12 @@ def _learn(tree: Tree, basis: Basis, depth: int, bound: float) -> None:
 
 
 @inlined
-def _branching_column(basis: Basis, tree: Tree) -> int:
+def _branching_column(lp: Lp, basis: Basis, tree: Tree) -> int:
     """The branch to 0 is the weaker one, so its expected rise counts twice."""
     chosen, best = wide(NONE), -1.0
     for column in basis.basic[: basis.size[0]]:
         share = basis.value[column]
-        if tree.is_binary[column] and _WHOLE < share < 1 - _WHOLE:
+        if lp.is_binary[column] and _WHOLE < share < 1 - _WHOLE:
             down, up = _rise(tree, 0, column) * share, _rise(tree, 1, column) * (1 - share)
             score = down * down * up
             if score > best:
@@ -156,7 +178,7 @@ def _fix_columns(lp: Lp, basis: Basis, tree: Tree, room: float) -> None:
     """Hold each binary column at its value, if the other would take the bound to the cutoff."""
     for column in range(len(lp.cost)):
         rise = basis.reduced[column] * (1 - 2 * basis.value[column])
-        if tree.is_binary[column] and basis.place[column] == NONE and rise >= room:
+        if lp.is_binary[column] and basis.place[column] == NONE and rise >= room:
             basis.lower[column] = basis.upper[column] = basis.value[column]
 
 
