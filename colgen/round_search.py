@@ -18,24 +18,16 @@ def rounded_down(bound: float) -> int:
 
 
 class RoundSearch:
-    """Stages read it through properties and change it through the `offer_` methods."""
+    """The incumbent's durations are counts of rounds. Only the `offer_` methods change it."""
 
     def __init__(self, relaxed: Search, bound: int) -> None:
         self.relaxed, self.model = relaxed, relaxed.model
         self.budget, self.deadline = relaxed.budget, relaxed.deadline
-        self._incumbent, self._lifetime, self._bound = NO_SCHEDULE, 0, bound
-        self._is_exhausted = False
+        self.incumbent, self.lifetime, self._bound = NO_SCHEDULE, 0, bound
+        self.is_exhausted = False
+        """Set where an exact search finds no longer schedule, but its word is no proof."""
         self.promising_covers = Covers.of()
         """Those that are cheap at the duals of an LP that knows of whole rounds."""
-
-    @property
-    def incumbent(self) -> FlatSchedule:
-        """The best schedule so far. Its durations are counts of rounds."""
-        return self._incumbent
-
-    @property
-    def lifetime(self) -> int:
-        return self._lifetime
 
     @property
     def bound(self) -> int:
@@ -43,22 +35,22 @@ class RoundSearch:
 
     @property
     def gap(self) -> float:
-        return relative_gap(self._lifetime, self.bound)
+        return relative_gap(self.lifetime, self.bound)
 
     @property
     def shortfall(self) -> float:
         """The continuous schedule counts too: it gives the prices and the start for rounding."""
-        return self.bound - self._lifetime + 0.3 * max(self.bound - self.relaxed.lifetime, 0.0)
+        return self.bound - self.lifetime + 0.3 * max(self.bound - self.relaxed.lifetime, 0.0)
 
     @property
     def is_nearly_closed(self) -> bool:
         """Whether so few rounds are open that exact methods are a better bet than local search."""
-        return self.bound - self._lifetime <= 1 + min(self.bound // 100, 2)
+        return self.bound - self.lifetime <= 1 + min(self.bound // 100, 2)
 
     @property
     def is_far(self) -> bool:
         """Whether so many rounds are open that no exact method will close them."""
-        return self.bound - self._lifetime > 5 + self.bound // 50
+        return self.bound - self.lifetime > 5 + self.bound // 50
 
     @property
     def relaxation_may_help(self) -> bool:
@@ -66,17 +58,9 @@ class RoundSearch:
         relaxed = self.relaxed
         return relaxed.lifetime < self.bound - 1e-7 and relaxed.gap > 1e-10
 
-    @property
-    def is_exhausted(self) -> bool:
-        """Whether an exact search finds no longer schedule, but its word is no proof."""
-        return self._is_exhausted
-
-    def report_unprovable(self) -> None:
-        self._is_exhausted = True
-
     def offer_bound(self, bound: int) -> None:
         """A bound below a schedule in hand can only be the solver's error."""
-        if bound >= self._lifetime:
+        if bound >= self.lifetime:
             self._bound = min(self._bound, bound)
 
     def offer_schedule(self, covers: Covers, counts: Floats) -> int:
@@ -84,7 +68,7 @@ class RoundSearch:
 
         Returns how many rounds that gains.
         """
-        if counts.sum() <= self._lifetime:
+        if counts.sum() <= self.lifetime:
             return 0
         columns = self.model.columns(covers)
         is_overdrawn = columns.loads(counts) > FULL
@@ -95,8 +79,8 @@ class RoundSearch:
         return self._keep_if_longer(covers.merged(counts))
 
     def _keep_if_longer(self, schedule: FlatSchedule) -> int:
-        gain = max(round(schedule.lifetime) - self._lifetime, 0)
+        gain = max(round(schedule.lifetime) - self.lifetime, 0)
         if gain:
-            self._incumbent, self._lifetime = schedule, self._lifetime + gain
+            self.incumbent, self.lifetime = schedule, self.lifetime + gain
             self.budget.keep_back(self.model.finishing_seconds(schedule.covers))
         return gain

@@ -10,7 +10,7 @@ from wsnlife.colgen.master.basic_solution import basic_durations
 from wsnlife.colgen.master.master import Master
 from wsnlife.core.arrays import Floats
 from wsnlife.core.result import relative_gap
-from wsnlife.covers.cover_list import NO_SCHEDULE, Covers, FlatSchedule
+from wsnlife.covers.cover_list import NO_SCHEDULE, Covers
 from wsnlife.covers.trimming import shortened
 
 _EMPTY = 1 - 1e-7
@@ -27,8 +27,8 @@ _COARSEST, _FINEST = 1e-3, 1e-9
 class Search:
     """The state of one solve in continuous time. Every battery is 1, so a load is a share.
 
-    Stages read it through properties and change it through the `offer_` methods. Only
-    `offer_bound` lowers the bound, and no oracle calls it, so none can cause a false "optimal".
+    Stages change it only through its methods. Only `offer_bound` lowers the bound, and no oracle
+    calls it, so none can cause a false "optimal".
     """
 
     def __init__(
@@ -37,11 +37,12 @@ class Search:
         self.model, self.conditions, self.budget = model, conditions, budget
         self.deadline = budget.deadline
         self.random = np.random.default_rng(seed)
-        self._incumbent, self._lifetime = NO_SCHEDULE, 0.0
+        self.incumbent, self.lifetime = NO_SCHEDULE, 0.0
         self._bound, self._prices = model.first_bound()
         self._guide: Floats | None = None
         self._stalls, self._has_failed = 0, False
-        self._is_exhausted = False
+        self.is_exhausted = False
+        """Whether exact pricing has nothing to add, so that any gap left is numerical."""
         self._coarsest = _COARSEST
 
     def new_seed(self) -> int:
@@ -56,25 +57,16 @@ class Search:
         return self
 
     @property
-    def incumbent(self) -> FlatSchedule:
-        """The best schedule so far."""
-        return self._incumbent
-
-    @property
-    def lifetime(self) -> float:
-        return self._lifetime
-
-    @property
     def bound(self) -> float:
         return self._bound
 
     @property
     def gap(self) -> float:
-        return relative_gap(self._lifetime, self._bound)
+        return relative_gap(self.lifetime, self._bound)
 
     @property
     def shortfall(self) -> float:
-        return self._bound - self._lifetime
+        return self._bound - self.lifetime
 
     @property
     def prices(self) -> Floats:
@@ -91,11 +83,6 @@ class Search:
         """Whether heuristic pricing finds nothing, or next to nothing."""
         patience = _SLOW_STEPS * (1 if self.master.row_count > _SLOW_ROWS else 10)
         return self._has_failed or self._stalls >= patience
-
-    @property
-    def is_exhausted(self) -> bool:
-        """Whether exact pricing has nothing to add, so that any gap left is numerical."""
-        return self._is_exhausted
 
     @cached_property
     def master(self) -> Master:
@@ -114,7 +101,7 @@ class Search:
         No schedule outlasts their sum, since each unit of time spends at least 1 of it.
         """
         bound = float(prices.sum())
-        is_taken = self._lifetime * (1 - 1e-9) <= bound <= self._bound * (1 + 1e-12)
+        is_taken = self.lifetime * (1 - 1e-9) <= bound <= self._bound * (1 + 1e-12)
         if is_taken:
             self._bound, self._prices = bound, prices
         return is_taken
@@ -128,8 +115,8 @@ class Search:
         if len(running) == 0:
             return
         schedule = shortened(self.model.columns(covers.take(running)), durations[running])
-        if schedule.lifetime >= self._lifetime * (1 - 1e-12):
-            self._incumbent, self._lifetime = schedule, schedule.lifetime
+        if schedule.lifetime >= self.lifetime * (1 - 1e-12):
+            self.incumbent, self.lifetime = schedule, schedule.lifetime
             self.budget.keep_back(self.model.finishing_seconds(schedule.covers))
 
     def offer_covers(self, covers: Covers) -> int:
@@ -141,10 +128,10 @@ class Search:
 
     def report_pricing_failure(self, is_exact: bool = False) -> None:
         self._has_failed = True
-        self._is_exhausted |= is_exact
+        self.is_exhausted |= is_exact
 
     def solve_master(self) -> None:
-        master, before = self.master, self._lifetime
+        master, before = self.master, self.lifetime
         if len(master.covers) == 0:
             return
         # The bound's prices are on the sensors that are the most likely to run out.
@@ -152,7 +139,7 @@ class Search:
         tolerance = max(min(self.gap / 50, self._coarsest), _FINEST)
         self.charge(master.solve(self.deadline, tolerance))
         self.offer_schedule(master.covers, master.durations)
-        gain = self._lifetime - before
+        gain = self.lifetime - before
         self._stalls = 0 if gain > _SLOW_GAIN * (self._bound - before) else self._stalls + 1
         self._has_failed &= gain <= 0
 
@@ -167,7 +154,7 @@ class Search:
 
     def make_basic(self) -> None:
         """Cut the schedule down, if it has more covers than empty batteries."""
-        covers, durations = self._incumbent
+        covers, durations = self.incumbent
         columns = self.model.columns(covers)
         if np.count_nonzero(columns.loads(durations) > _EMPTY) < len(covers) <= _MOST_MADE_BASIC:
             self.offer_schedule(covers, basic_durations(columns, durations, self.deadline))

@@ -7,7 +7,6 @@ import numpy as np
 
 from wsnlife.colgen.barrier.model import BarrierCoverage
 from wsnlife.colgen.budget import Budget
-from wsnlife.colgen.cover_model import CoverModel
 from wsnlife.colgen.coverage.model import TargetCoverage
 from wsnlife.colgen.coverage.oracles import Oracle
 from wsnlife.colgen.coverage.rounds.search import CoverageRounds
@@ -55,7 +54,9 @@ def reduction_for(task: Task) -> Reduction:
 def set_up(task: Task, problem: Problem, oracles: Mapping[str, Oracle]) -> Searches:
     """`problem` is the task's after `reduction_for`."""
     if task.instance.traffic is not None:
-        return _searches_for(task, _traffic(task))
+        return _in_time_model(
+            task, Search(_traffic(task), task.instance.conditions, task.seed, Budget(task.deadline))
+        )
     conditions = task.instance.conditions - ORDERED - (set() if problem.has_radio else {"radio"})
     if task.rounds:
         scaled = counted_in_rounds(problem, task.round_length)
@@ -63,22 +64,21 @@ def set_up(task: Task, problem: Problem, oracles: Mapping[str, Oracle]) -> Searc
         scaled = with_unit_batteries(problem)
     coverage = TargetCoverage(scaled, oracles, task.seed)
     model = _restricted(task, coverage)
-    search = CoverageSearch(coverage, conditions, task.seed, Budget(task.deadline), model)
-    if not task.rounds:
-        return Searches(search, search, 1.0)
-    rounds = CoverageRounds(search, bound=round(task.min_target.value / task.round_length))
-    if task.instance.conditions & ORDERED:
-        rounds = OrderedSearch(rounds, run_limits(task.instance, problem))
-    return Searches(search, rounds, task.round_length)
+    return _in_time_model(
+        task, CoverageSearch(coverage, conditions, task.seed, Budget(task.deadline), model)
+    )
 
 
-def _searches_for(task: Task, model: CoverModel) -> Searches:
-    """For a model that none of the stages of target coverage applies to."""
-    search = Search(model, task.instance.conditions, task.seed, Budget(task.deadline))
+def _in_time_model(task: Task, search: Search) -> Searches:
     if not task.rounds:
         return Searches(search, search, 1.0)
     bound = round(task.min_target.value / task.round_length)
-    return Searches(search, RoundSearch(search, bound), task.round_length)
+    if not isinstance(search, CoverageSearch):
+        return Searches(search, RoundSearch(search, bound), task.round_length)
+    rounds = CoverageRounds(search, bound)
+    if task.instance.conditions & ORDERED:
+        rounds = OrderedSearch(rounds, run_limits(task.instance, search.problem))
+    return Searches(search, rounds, task.round_length)
 
 
 def _traffic(task: Task) -> TrafficModel:

@@ -222,6 +222,3 @@ class _While(Stage):
 
     def step(self) -> Added:
         return self._stage.step()
-
-    def close(self) -> None:
-        self._stage.close()

@@ -78,8 +78,6 @@ class Covers:
         return Covers(self.starts, indices(np.searchsorted(origin, self.members)))
 
     def costs(self, option_costs: Floats) -> Floats:
-        if len(self) == 0:
-            return np.zeros(0)
         return np.add.reduceat(option_costs[self.members], self.starts[:-1])
 
     def loads(self, problem: Problem, durations: Floats) -> Floats:

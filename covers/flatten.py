@@ -6,7 +6,6 @@ import numpy as np
 
 from wsnlife.core import limits
 from wsnlife.core.arrays import (
-    Floats,
     Indices,
     indices,
     keep_entries,
@@ -15,9 +14,10 @@ from wsnlife.core.arrays import (
     take_rows,
     transpose,
 )
+from wsnlife.core.in_range import positions
 from wsnlife.core.instance import Instance
 from wsnlife.core.network import lowest_level
-from wsnlife.core.parts import BASE, RELAY_LEVEL, Level, Radio, Sensor, Target
+from wsnlife.core.parts import BASE, RELAY_LEVEL, Level, Radio, Target
 from wsnlife.covers import geometry
 from wsnlife.covers.belt import belt_ends
 from wsnlife.covers.hops import with_least_draws
@@ -114,7 +114,7 @@ def _targets_in_range(
     if len(chosen) == 0:
         return indices([0]), indices([])
     on_globe = instance.geographic
-    sites, points = _positions(instance.sensors)[owner[chosen]], _positions(instance.targets)
+    sites, points = positions(instance.sensors)[owner[chosen]], positions(instance.targets)
     ranges = np.array([level.range for level in levels], dtype=np.float64)[chosen]
     limit = limits.MAX_COVERAGE_PAIRS
     starts, near = geometry.within_range(sites, ranges, points, on_globe, limit, "coverage pairs")
@@ -124,10 +124,6 @@ def _targets_in_range(
     sectors = np.array([(level.direction or 0, level.angle or 360) for level in levels])
     bearing = geometry.bearings(sites[row], points[near], on_globe)
     return keep_entries(starts, near, geometry.within_sector(bearing, *sectors[chosen[row]].T))
-
-
-def _positions(parts: Sequence[Sensor] | Sequence[Target]) -> Floats:
-    return np.array([(part.x, part.y, part.z or 0.0) for part in parts], dtype=np.float64)
 
 
 def _links(instance: Instance, radio: Radio | None) -> tuple[Indices, Indices]:
@@ -141,9 +137,7 @@ def _links(instance: Instance, radio: Radio | None) -> tuple[Indices, Indices]:
         both_ways = np.concatenate((ends.reshape(-1, 2), ends.reshape(-1, 2)[:, ::-1]))
         tails, heads = np.unique(both_ways, axis=0).T
     else:
-        nodes = np.vstack(
-            [_positions(instance.sensors), *((*at, 0)[:3] for at in radio.base_positions)]
-        )
+        nodes = positions(instance.sensors, radio.base_positions)
         ranges, on_globe = np.full(len(nodes), radio.range), instance.geographic
         starts, heads = geometry.within_range(
             nodes, ranges, nodes, on_globe, limits.MAX_LINKS, "links"

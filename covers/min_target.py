@@ -8,6 +8,8 @@ from wsnlife.core.arrays import Floats, Indices, row_of_entries
 from wsnlife.covers.problem import Problem
 from wsnlife.covers.rounds import whole_rounds
 
+Pairs = tuple[Indices, Indices, Floats]
+
 
 class Bound(NamedTuple):
     """An upper bound, with prices under which `battery · prices / cheapest cover` is at most it.
@@ -19,28 +21,30 @@ class Bound(NamedTuple):
     prices: Floats
 
 
-def cheapest_watchers(problem: Problem) -> tuple[Indices, Indices, Floats]:
+def cheapest_watchers(problem: Problem) -> Pairs:
     """Each (target, sensor) pair that can watch, by target, with the least power that does it."""
     target = row_of_entries(problem.watcher_start)
     sensor = problem.sensor[problem.watchers]
-    if len(target) == 0:
-        return target, sensor, np.zeros(0)
     is_first = np.ones(len(target), dtype=np.bool_)
     is_first[1:] = (target[1:] != target[:-1]) | (sensor[1:] != sensor[:-1])
     first, later = np.flatnonzero(is_first), np.flatnonzero(~is_first)
     power = problem.power[problem.watchers]
     # Powers nearly always rise with the level, and then a sensor's first option is its cheapest.
     is_rising = (power[later] >= power[later - 1]).all()
-    return (
-        target[first],
-        sensor[first],
-        power[first] if is_rising else np.minimum.reduceat(power, first),
-    )
+    least = power[first] if is_rising else np.minimum.reduceat(power, first)
+    return target[first], sensor[first], least
 
 
-def watch_times(problem: Problem, round_length: float | None = None) -> Floats:
+def watch_times(
+    problem: Problem, round_length: float | None = None, pairs: Pairs | None = None
+) -> Floats:
     """How long each target could be watched if it were the only one; in rounds, how many."""
-    return _watch_times(problem, cheapest_watchers(problem), round_length)
+    target, sensor, power = pairs or cheapest_watchers(problem)
+    lasts = problem.battery[sensor] / power
+    if round_length is not None:
+        lasts = whole_rounds(lasts, round_length)
+    times = np.bincount(target, weights=lasts, minlength=len(problem.demand)) / problem.demand
+    return times if round_length is None else np.floor(times)
 
 
 def min_target_bound(problem: Problem, round_length: float | None = None) -> Bound:
@@ -51,7 +55,7 @@ def min_target_bound(problem: Problem, round_length: float | None = None) -> Bou
     `k` give the least such figure, and with nothing to spare it is the weakest target's time.
     """
     target, sensor, power = pairs = cheapest_watchers(problem)
-    times = _watch_times(problem, pairs, round_length)
+    times = watch_times(problem, round_length, pairs)
     weakest = np.argsort(times, kind="stable")
     spare = len(times) - problem.required
     limits = np.cumsum(times[weakest])[spare:] / np.arange(1, problem.required + 1)
@@ -65,14 +69,3 @@ def min_target_bound(problem: Problem, round_length: float | None = None) -> Bou
     prices = np.zeros(len(problem.battery))
     np.add.at(prices, sensor[counted], 1 / (power[counted] * problem.demand[target[counted]]))
     return Bound(value, prices / (best + 1))
-
-
-def _watch_times(
-    problem: Problem, pairs: tuple[Indices, Indices, Floats], round_length: float | None
-) -> Floats:
-    target, sensor, power = pairs
-    lasts = problem.battery[sensor] / power
-    if round_length is not None:
-        lasts = whole_rounds(lasts, round_length)
-    times = np.bincount(target, weights=lasts, minlength=len(problem.demand)) / problem.demand
-    return times if round_length is None else np.floor(times)

@@ -87,15 +87,8 @@ def keep_options(problem: Problem, kept: Flags) -> Problem:
 def keep_targets(problem: Problem, kept: Indices) -> Problem:
     """The same options with the kept targets alone, renumbered in order, all of them required."""
     watcher_start, watchers = take_rows(problem.watcher_start, problem.watchers, kept)
-    target_start, targets = transpose(watcher_start, watchers, len(problem.power))
-    return problem._replace(
-        demand=problem.demand[kept],
-        required=len(kept),
-        target_start=target_start,
-        targets=targets,
-        watcher_start=watcher_start,
-        watchers=watchers,
-    )
+    fewer = problem._replace(demand=problem.demand[kept], required=len(kept))
+    return _with_watchers(fewer, watcher_start, watchers)
 
 
 def without_radio(problem: Problem) -> Problem:
@@ -106,16 +99,14 @@ def without_radio(problem: Problem) -> Problem:
 def with_targets(problem: Problem, watcher_lists: list[Indices], demands: Sequence[int]) -> Problem:
     """The same options with further targets, all of them required."""
     lengths = [*np.diff(problem.watcher_start).tolist(), *map(len, watcher_lists)]
-    watcher_start, watchers = (
-        row_starts(lengths),
-        np.concatenate((problem.watchers, *watcher_lists)),
-    )
+    watchers = np.concatenate((problem.watchers, *watcher_lists))
+    demand = np.concatenate((problem.demand, indices(demands)))
+    more = problem._replace(demand=demand, required=problem.required + len(demands))
+    return _with_watchers(more, row_starts(lengths), watchers)
+
+
+def _with_watchers(problem: Problem, watcher_start: Indices, watchers: Indices) -> Problem:
     target_start, targets = transpose(watcher_start, watchers, len(problem.power))
     return problem._replace(
-        demand=np.concatenate((problem.demand, indices(demands))),
-        required=problem.required + len(demands),
-        target_start=target_start,
-        targets=targets,
-        watcher_start=watcher_start,
-        watchers=watchers,
+        target_start=target_start, targets=targets, watcher_start=watcher_start, watchers=watchers
     )

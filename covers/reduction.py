@@ -56,15 +56,15 @@ def reduced(problem: Problem, round_length: float | None = None) -> Reduction:
         targets = indices(np.arange(len(problem.demand)))
     if len(targets) < len(problem.demand):
         problem = keep_targets(problem, targets)
-    useful = useful_options(problem, round_length)
-    if problem.has_radio:
-        useful &= _can_join_a_cover(keep_options(problem, useful))[problem.sensor]
-    return Reduction(keep_options(problem, useful), indices(np.flatnonzero(useful)), targets)
+    return _connected(problem, useful_options(problem, round_length))._replace(targets=targets)
 
 
 def with_every_level(problem: Problem, round_length: float | None) -> Reduction:
     """Drop only the levels that no cover can use, whatever else a cover must do."""
-    usable = affordable_options(problem, round_length)
+    return _connected(problem, affordable_options(problem, round_length))
+
+
+def _connected(problem: Problem, usable: Flags) -> Reduction:
     if problem.has_radio:
         usable &= _can_join_a_cover(keep_options(problem, usable))[problem.sensor]
     return with_options(problem, usable)

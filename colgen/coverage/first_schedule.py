@@ -60,15 +60,12 @@ class FirstSchedule(Stage):
         """A step doubles the covers, so that offering them takes little of the time."""
         search, charging = self._search, self._charging(number)
         prices = search.model.even_prices + number * search.guide / search.guide.mean()
-        offered, schedule = 0, NO_SCHEDULE
-        for schedule in self._growing(prices, charging, float(number or charging.afresh)):
-            if len(schedule.covers) > 2 * offered or search.deadline.expired:
+        offered = 0
+        for schedule, is_over in self._growing(prices, charging, float(number or charging.afresh)):
+            if is_over or len(schedule.covers) > 2 * offered or search.deadline.expired:
                 self._best.offer_schedule(*schedule.covers.merged(schedule.durations))
-                offered = len(schedule.covers)
-                yield {}
-        self._best.offer_schedule(*schedule.covers.merged(schedule.durations))
-        self._runs_ended += 1
-        yield {self.name: len(schedule.covers)}
+                offered, self._runs_ended = len(schedule.covers), number + is_over
+                yield {self.name: offered} if is_over else {}
 
     def _charging(self, number: int) -> Charging:
         search, bound, loads = self._search, self._best.bound, np.zeros(len(self._search.prices))
@@ -79,8 +76,10 @@ class FirstSchedule(Stage):
         longest = min(1 / search.model.usual_draw, bound) / _STEPS_PER_BATTERY[number]
         return Charging(_STEEPNESS, longest, longest / _PARTS[number], loads)
 
-    def _growing(self, prices: Floats, charging: Charging, effort: float) -> Iterator[FlatSchedule]:
-        """The schedule after each kernel call, until the batteries allow no further cover."""
+    def _growing(
+        self, prices: Floats, charging: Charging, effort: float
+    ) -> Iterator[tuple[FlatSchedule, bool]]:
+        """The schedule after each kernel call, and whether the batteries then allow no more."""
         search, problem, (covers, durations) = self._search, self._search.problem, NO_SCHEDULE
         cost = np.where(charging.unit * problem.power <= FULL, search.costs(prices), np.inf)
         partial, building = new_partial_cover(problem, search.new_seed()), building_work(problem)
@@ -99,4 +98,4 @@ class FirstSchedule(Stage):
             durations, is_over = np.append(durations, times[sizes > 0]), not sizes.all()
             search.charge(work * np.count_nonzero(sizes) + building / 2 + 150)
             search.budget.keep_back(search.model.finishing_seconds(covers))
-            yield FlatSchedule(covers, durations)
+            yield FlatSchedule(covers, durations), is_over

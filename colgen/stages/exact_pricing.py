@@ -83,7 +83,7 @@ class ExactPricing(Stage):
             self._share, self._smoothing = self._share_after_covers(), max(smoothing, _SMOOTHING)
         elif smoothing > 0:
             self._share, self._smoothing = _PROMISING_SHARE, max(2 * smoothing - 1, 0.0)
-            self._most_work = max(self._most_work, 8 * found.work)  # The next part is harder.
+            self._most_work = max(self._most_work, 4 * found.work)  # The next part is harder.
         elif not search.refine_master():
             search.report_pricing_failure(is_exact=True)
         return {self.name: added}

@@ -45,19 +45,22 @@ class IntegerPacking(Stage):
         rounds, covers = self._rounds, self._all or self._rounds.promising_covers
         if self._listing_work < self._packing_work():
             self._all, self._listing_work = rounds.model.all_covers(rounds.budget), math.inf
+            self._work = _FIRST_WORK
             if self._all is not None and len(self._all) == 0:
                 rounds.offer_bound(0)
             return {}
         if covers is self._solved:
-            rounds.report_unprovable()
+            rounds.is_exhausted = True
             return {}
         found = pack_rounds(rounds.model.columns(covers), rounds.bound, self._work, rounds.deadline)
         if not found.finished:
             self._work *= 4
         rounds.relaxed.charge(found.work)
+        # Only the whole list can give a bound, so these tries must not put it off for ever.
+        self._listing_work = max(self._listing_work - found.work, 0.0)
         gain = rounds.offer_schedule(*found.schedule)
         if covers is self._all and math.isfinite(found.upper_bound):
             rounds.offer_bound(math.floor(found.upper_bound))
-        elif found.finished and not gain:
+        elif found.finished and not (gain and self._all):
             self._solved = covers
         return {self.name: int(np.count_nonzero(found.schedule.durations))} if gain else {}

@@ -8,7 +8,14 @@ import numpy as np
 from wsnlife.core.arrays import Floats
 from wsnlife.core.jit import inlined, subroutine, wide
 from wsnlife.covers.builders import heap
-from wsnlife.covers.builders.partial_cover import ASLEEP, SHORT, PartialCover, spare_targets, wake
+from wsnlife.covers.builders.partial_cover import (
+    ASLEEP,
+    SHORT,
+    PartialCover,
+    list_once,
+    spare_targets,
+    wake,
+)
 from wsnlife.covers.builders.random_numbers import uniform
 from wsnlife.covers.problem import Problem
 
@@ -34,7 +41,7 @@ def complete_by_contribution(
 @inlined
 def _count_gains(problem: Problem, weight: Floats, noise: float, partial: PartialCover) -> int:
     """Give each option the worth of its short targets, and queue the sensors that have any."""
-    gain, queued = partial.gain, 0
+    gain, queued = partial.gain, wide(0)
     for place in range(partial.sizes[SHORT]):
         target = partial.short[place]
         worth = 1 + wide(weight[target] * (1 + noise * uniform(partial.random_state)))
@@ -42,11 +49,7 @@ def _count_gains(problem: Problem, weight: Floats, noise: float, partial: Partia
         for entry in range(problem.watcher_start[target], problem.watcher_start[target + 1]):
             option = np.uint32(problem.watchers[entry])
             if gain[option] == 0:
-                sensor = np.uint32(problem.sensor[option])
-                if not partial.marked[sensor]:
-                    partial.marked[sensor] = True
-                    partial.queue[queued] = sensor
-                    queued += 1
+                queued = list_once(partial.queue, queued, partial.marked, problem.sensor[option])
             gain[option] += worth
     return queued
 

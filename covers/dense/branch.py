@@ -10,12 +10,7 @@ import numpy as np
 
 from wsnlife.core.arrays import Bits, Floats, Indices, Matrix
 from wsnlife.core.jit import count_bits, inlined, kernel, wide
-from wsnlife.covers.dense.bitsets import (
-    Dense,
-    bits_below,
-    count_cheaper,
-    lowest_bit,
-)
+from wsnlife.covers.dense.bitsets import Dense, bits_below, count_cheaper, lowest_bit
 
 # The places in `Tree.counts`.
 DEPTH, FOUND = 0, 1

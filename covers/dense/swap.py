@@ -7,12 +7,7 @@ import numpy as np
 from wsnlife.core.arrays import Bits, Indices, Matrix
 from wsnlife.core.jit import count_bits, inlined, kernel, wide
 from wsnlife.covers.builders.random_numbers import below, new_random_state
-from wsnlife.covers.dense.bitsets import (
-    Dense,
-    bits_below,
-    count_cheaper,
-    lowest_bit,
-)
+from wsnlife.covers.dense.bitsets import Dense, bits_below, count_cheaper, lowest_bit
 
 _NONE = -1
 _MOST_MEMBERS = 64

@@ -9,12 +9,15 @@ from numpy.typing import ArrayLike
 
 from wsnlife.core.arrays import Flags, Floats, indices, row_starts
 from wsnlife.core.deadline import Deadline
-from wsnlife.models.highs import Matrix, check, lagrangian_bound, run
+from wsnlife.models.highs import INFEASIBLE, Matrix, check, has_solution, lagrangian_bound, run
+from wsnlife.models.stoppable import run_stoppably
 
 # Cuts and propagation make a pivot of a MIP this many times dearer than one of an LP.
 _MIP_OVERHEAD = 4
 _NODE_WORK = 200
 _PIVOTS_PER_POLL = 40
+# HiGHS can go for seconds without a look at the clock in a MIP of this size.
+_ENTRIES_WORTH_A_PROCESS = 8_000
 
 
 class Arrays(NamedTuple):
@@ -141,6 +144,20 @@ def run_mip(solver: Any, deadline: Deadline, most_work: float) -> Any:
 
     solver.cbMipInterrupt.subscribe(stop_if_spent)
     return run(solver, deadline, is_mip=True)
+
+
+def find_solution(
+    solver: Any, deadline: Deadline, most_work: float
+) -> tuple[bool, Floats | None, float]:
+    """Whether the MIP is proven to have none, the solution if one is found, and the work."""
+
+    def search(_report: object = None) -> tuple[bool, Floats | None, float]:
+        is_infeasible = run_mip(solver, deadline, most_work) == INFEASIBLE
+        found = np.array(solver.getSolution().col_value) if has_solution(solver) else None
+        return is_infeasible, found, work_of(solver)
+
+    is_large = solver.getNumNz() > _ENTRIES_WORTH_A_PROCESS
+    return (run_stoppably(search, deadline) if is_large else search()) or (False, None, 0.0)
 
 
 def _pivot_work(solver: Any) -> float:

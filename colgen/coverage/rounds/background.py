@@ -7,16 +7,14 @@ never by the clock, so a solve can still be repeated.
 import math
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from copy import copy
 
 from wsnlife.colgen.budget import Budget
 from wsnlife.colgen.coverage.balancing.balancer import sweeps_on_two_cores, visit_work
 from wsnlife.colgen.coverage.rounds.penalty_search import CLIMBING, PenaltySearch
 from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds
 from wsnlife.colgen.loop import URGENT, Added, Stage
-from wsnlife.core.arrays import Floats
 from wsnlife.core.deadline import Portion
-from wsnlife.covers.cover_list import FlatSchedule
 
 _FIRST_WORK = 300_000.0
 """A solve that takes less is done on one core."""
@@ -25,20 +23,6 @@ _JOBS_AHEAD = 4
 """So many are queued, to keep the core busy through a long step of another stage."""
 _MOST_OWED = 2e6
 """After a still longer step, the other stages wait for it to make up this much work."""
-
-
-class _Given(NamedTuple):
-    incumbent: FlatSchedule
-    bound: int
-    continuous: FlatSchedule
-    prices: Floats
-    guide: Floats
-    target_prices: Floats
-
-
-class _Found(NamedTuple):
-    incumbent: FlatSchedule
-    target_costs: Floats
 
 
 class BackgroundSearch(Stage):
@@ -50,7 +34,7 @@ class BackgroundSearch(Stage):
         self._rounds, self._due_at = rounds, _FIRST_WORK
         self._deadline = Portion(rounds.deadline, 1.0)
         self._thread = ThreadPoolExecutor(1)
-        self._jobs: deque[Future[_Found]] = deque()
+        self._jobs: deque[Future[CoverageRounds]] = deque()
         self._own: tuple[CoverageRounds, PenaltySearch] | None = None
 
     @property
@@ -71,18 +55,14 @@ class BackgroundSearch(Stage):
     def step(self) -> Added:
         rounds, relaxed = self._rounds, self._rounds.relaxed
         if self._own is None:
-            copy = relaxed.subproblem(rounds.problem, Budget(self._deadline))
-            own = CoverageRounds(copy, rounds.bound)
+            own_relaxed = relaxed.subproblem(rounds.problem, Budget(self._deadline))
+            own = CoverageRounds(own_relaxed, rounds.bound)
             self._own = own, PenaltySearch(own)
         gain = self._take(self._jobs.popleft().result()) if self._jobs else 0
-        given = _Given(
-            incumbent=rounds.incumbent,
-            bound=rounds.bound,
-            continuous=relaxed.incumbent,
-            prices=relaxed.prices,
-            guide=relaxed.guide,
-            target_prices=relaxed.coverage.target_prices,
-        )
+        # What a search holds is replaced and never changed in place, so shallow copies will do.
+        given = copy(rounds)
+        given.relaxed = copy(relaxed)
+        given.relaxed.coverage = copy(relaxed.coverage)
         while len(self._jobs) < _JOBS_AHEAD:
             self._jobs.append(self._thread.submit(_job, *self._own, given))
         self._due_at = max(self._due_at, rounds.budget.work - _MOST_OWED) + _JOB_WORK
@@ -96,22 +76,22 @@ class BackgroundSearch(Stage):
         if is_cut_short and self._jobs:
             self._take(self._jobs.pop().result())
 
-    def _take(self, found: _Found) -> int:
+    def _take(self, found: CoverageRounds) -> int:
         self._rounds.offer_target_costs(found.target_costs)
         return self._rounds.offer_schedule(*found.incumbent)
 
 
-def _job(own: CoverageRounds, search: PenaltySearch, given: _Given) -> _Found:
+def _job(own: CoverageRounds, search: PenaltySearch, given: CoverageRounds) -> CoverageRounds:
     if not own.deadline.expired:
         own.offer_schedule(*given.incumbent)
         own.offer_bound(given.bound)
-        own.relaxed.offer_bound(given.prices)
-        own.relaxed.offer_guide(given.guide)
-        own.relaxed.coverage.target_prices = given.target_prices
-        if given.continuous.lifetime > own.relaxed.lifetime * (1 + 1e-9):
-            own.relaxed.offer_schedule(*given.continuous)
+        own.relaxed.offer_bound(given.relaxed.prices)
+        own.relaxed.offer_guide(given.relaxed.guide)
+        own.relaxed.coverage.target_prices = given.relaxed.coverage.target_prices
+        if given.relaxed.lifetime > own.relaxed.lifetime * (1 + 1e-9):
+            own.relaxed.offer_schedule(*given.relaxed.incumbent)
     until = own.budget.work + _JOB_WORK
     while own.budget.work < until and own.gap > 0 and not own.deadline.expired:
         search.step()
         own.relaxed.charge(200)
-    return _Found(own.incumbent, own.target_costs)
+    return copy(own)

@@ -33,9 +33,8 @@ class Dive(Stage):
         self._steps: Iterator[Added] | None = None
 
     def least_share(self) -> float:
-        if self._rounds.is_nearly_closed:
-            return 2.0
-        if len(self._rounds.problem.power) < _FEW_OPTIONS and not self._rounds.problem.has_radio:
+        is_quick = len(self._rounds.problem.power) < _FEW_OPTIONS
+        if self._rounds.is_nearly_closed or (is_quick and not self._rounds.problem.has_radio):
             return 2.0
         return 0.1 if self._rounds.is_far else 0.3
 

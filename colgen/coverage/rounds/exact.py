@@ -111,5 +111,5 @@ class ExactRounds(Stage):
         if math.isfinite(found.upper_bound):
             rounds.offer_bound(math.floor(found.upper_bound))
         elif found.schedule.lifetime and not gain and goal == rounds.lifetime + 1:
-            rounds.report_unprovable()  # Only the solver's tolerance pays for its schedule.
+            rounds.is_exhausted = True  # Only the solver's tolerance pays for its schedule.
         return found.finished

@@ -85,7 +85,7 @@ class IntegerBound(Stage):
                 narrow.branch(rounds.bound, _FIRST_WORK * 2**number)
             if number % 3 == 0:
                 yield self._work(ranked) * _ALL_TARGETS_DELAY
-                if rounds.configurations_may_help and scarce_count < len(ranked):
+                if rounds.configuration_lp < rounds.bound and scarce_count < len(ranked):
                     self._program(ranked, arcs)
 
     def _work(self, targets: Indices) -> float:

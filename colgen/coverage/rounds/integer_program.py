@@ -4,15 +4,14 @@ import numpy as np
 
 from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds, WarmStart
 from wsnlife.colgen.round_search import rounded_down
-from wsnlife.core.arrays import Flags, Floats, Indices, indices
+from wsnlife.core.arrays import Flags, Indices, indices
 from wsnlife.covers.reduction import Part
 from wsnlife.models import highs
 from wsnlife.models.sparse.aggregated import aggregated_program
 from wsnlife.models.sparse.arc_flow import add_flow, largest_arc_flow
 from wsnlife.models.sparse.configurations import add_configurations, limit_rounds_by_level
 from wsnlife.models.sparse.dealing import deal_rounds
-from wsnlife.models.sparse.program import run_mip, work_of
-from wsnlife.models.stoppable import run_stoppably
+from wsnlife.models.sparse.program import find_solution, work_of
 from wsnlife.models.tolerances import mip_can_count
 
 _NEARLY = 1e-6
@@ -20,8 +19,6 @@ _NEARLY = 1e-6
 _MANY_PAIRS = 10_000
 # Unless it has so many columns to a row, which are mostly configurations.
 _WIDE = 5
-# HiGHS can go for seconds without a look at the clock in a MIP of this size.
-_ENTRIES_WORTH_A_PROCESS = 8_000
 
 
 class RoundProgram:
@@ -53,15 +50,7 @@ class RoundProgram:
         highs.check(solver.changeColBounds(int(self._index.lifetime[0]), goal, goal), "the goal")
         closed = indices(np.flatnonzero(~is_open))
         highs.check(solver.deleteCols(len(closed), closed), "to drop variables")
-
-        def search(_report: object = None) -> tuple[bool, Floats | None, float]:
-            is_infeasible = run_mip(solver, rounds.deadline, most_work) == highs.INFEASIBLE
-            found = np.array(solver.getSolution().col_value) if highs.has_solution(solver) else None
-            return is_infeasible, found, work_of(solver)
-
-        is_large = solver.getNumNz() > _ENTRIES_WORTH_A_PROCESS
-        outcome = run_stoppably(search, rounds.deadline) if is_large else search()
-        is_infeasible, solution, work = outcome or (False, None, 0.0)
+        is_infeasible, solution, work = find_solution(solver, rounds.deadline, most_work)
         rounds.relaxed.charge(work)
         if is_infeasible and mip_can_count(self._part.problem, 1.0, goal):
             rounds.offer_bound(goal - 1)

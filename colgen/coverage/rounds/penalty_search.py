@@ -122,7 +122,7 @@ class PenaltySearch(Stage):
     def least_share(self) -> float:
         if self._rounds.is_nearly_closed:
             return 0.4
-        return 5.0 if self._rounds.is_far else 1.5
+        return 6.0 if self._rounds.is_far else 4.0
 
     def next_work(self) -> float | None:
         rounds = self._rounds

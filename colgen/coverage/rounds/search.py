@@ -51,18 +51,13 @@ class CoverageRounds(RoundSearch):
         super().__init__(relaxed, bound)
         self.problem = relaxed.problem
         self.configuration_lp = 0.0
-        """Its last value in a dive."""
+        """Its last value in a dive. Only below the bound can an LP over configurations help."""
         self.cuts: Cuts | None = None
         """The last that proved the bound."""
         self._level_prices: tuple[int, Floats] | None = None
         self._warm_starts: list[WarmStart] = []
         self.target_costs: Floats = np.zeros(len(relaxed.problem.demand))
         """What each target has lately cost to watch, in the dive and in local search."""
-
-    @property
-    def configurations_may_help(self) -> bool:
-        """Whether an LP over configurations could still be under the bound."""
-        return self.configuration_lp < self.bound
 
     @property
     def warm_starts(self) -> list[WarmStart]:
@@ -72,7 +67,7 @@ class CoverageRounds(RoundSearch):
         return [start for start in self._warm_starts if self.lifetime < start.rounds <= most]
 
     def offer_cuts(self, bound: int, cuts: Cuts) -> None:
-        if self._lifetime <= bound <= self.bound:
+        if self.lifetime <= bound <= self.bound:
             self._bound, self.cuts = bound, cuts
 
     @property
@@ -82,7 +77,7 @@ class CoverageRounds(RoundSearch):
         return prices if bound == self.bound else None
 
     def offer_level_prices(self, bound: int, prices: Floats) -> None:
-        if self._lifetime <= bound < self.bound:
+        if self.lifetime <= bound < self.bound:
             self._bound, self._level_prices = bound, (bound, prices)
 
     def offer_warm_start(self, start: WarmStart) -> None:
@@ -109,7 +104,7 @@ class CoverageRounds(RoundSearch):
 
     def freed(self, most: int) -> tuple[Residual, Covers]:
         """Free at most this many rounds, spread over the incumbent's covers, and return them."""
-        covers, counts = self._incumbent
+        covers, counts = self.incumbent
         share = min(most / max(self.lifetime, 1), 1.0)
         # Each cover gets its share, and a rare one a few rounds more, as these are hard to place.
         ends = np.floor(np.cumsum(counts) * share + self.relaxed.random.random() * (share < 1))

@@ -127,7 +127,7 @@ def share_cutoff(first: Tree, second: Tree) -> None:
 
 
 def least_cost(tree: Tree) -> float:
-    """No solution under a node that this tree has held costs less."""
+    """No solution costs less than the least of these over all the trees of a search."""
     still_open = tree.before[tree.counts[TOP] : tree.counts[DEPTH] + 1]
     return float(min(tree.bounds[BEST], tree.bounds[LOWEST], *still_open))
 
