@@ -15,6 +15,7 @@ from wsnlife.colgen.coverage.rounds.penalty_search import CLIMBING, PenaltySearc
 from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds
 from wsnlife.colgen.loop import URGENT, Added, Stage
 from wsnlife.core.deadline import Portion
+from wsnlife.core.threads import keeping_a_thread
 
 _FIRST_WORK = 300_000.0
 """A solve that takes less is done on one core."""
@@ -47,7 +48,9 @@ class BackgroundSearch(Stage):
             if rounds.budget.work < self._due_at or rounds.lifetime == 0:
                 return None
             work = visit_work(rounds.problem, rounds.incumbent.covers.sizes.mean(), CLIMBING.effort)
-            if sweeps_on_two_cores(min(rounds.bound, MOST_FREE_ROUNDS), work):
+            # Until the last rounds, a large network has better use for the core in its sweeps.
+            count = min(rounds.bound, MOST_FREE_ROUNDS)
+            if sweeps_on_two_cores(count, work) and not rounds.is_nearly_closed:
                 return None
         # Before it is due, it is waited for only if no other stage has anything to do.
         return URGENT if self._rounds.budget.work >= self._due_at else math.inf
@@ -81,6 +84,7 @@ class BackgroundSearch(Stage):
         return self._rounds.offer_schedule(*found.incumbent)
 
 
+@keeping_a_thread()
 def _job(own: CoverageRounds, search: PenaltySearch, given: CoverageRounds) -> CoverageRounds:
     if not own.deadline.expired:
         own.offer_schedule(*given.incumbent)
