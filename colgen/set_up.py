@@ -53,20 +53,17 @@ def reduction_for(task: Task) -> Reduction:
 
 def set_up(task: Task, problem: Problem, oracles: Mapping[str, Oracle]) -> Searches:
     """`problem` is the task's after `reduction_for`."""
+    conditions, budget = task.instance.conditions, Budget(task.deadline)
     if task.instance.traffic is not None:
-        return _in_time_model(
-            task, Search(_traffic(task), task.instance.conditions, task.seed, Budget(task.deadline))
-        )
-    conditions = task.instance.conditions - ORDERED - (set() if problem.has_radio else {"radio"})
+        return _in_time_model(task, Search(_traffic(task), conditions, task.seed, budget))
+    conditions = conditions - ORDERED - (set() if problem.has_radio else {"radio"})
     if task.rounds:
         scaled = counted_in_rounds(problem, task.round_length)
     else:
         scaled = with_unit_batteries(problem)
     coverage = TargetCoverage(scaled, oracles, task.seed)
     model = _restricted(task, coverage)
-    return _in_time_model(
-        task, CoverageSearch(coverage, conditions, task.seed, Budget(task.deadline), model)
-    )
+    return _in_time_model(task, CoverageSearch(coverage, conditions, task.seed, budget, model))
 
 
 def _in_time_model(task: Task, search: Search) -> Searches:

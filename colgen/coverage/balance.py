@@ -121,12 +121,11 @@ class Balance(Stage):
         balancer = yield from self._start()
         if self.is_coarse:
             balancer = yield from self._refine(balancer)
-            if search.gap < _FAR_GAP:
+            if search.gap < _FAR_GAP:  # The coarse floor has kept the covers off the bound's face.
                 search.offer_guide(search.prices)
                 balancer.set_prices(search.prices, self._floor())
-            # Where it has set most prices, the coarse floor has kept the covers from costing 1.
-            if search.gap < _FAR_GAP and self._floor() == _FLOORS[1]:
-                balancer = yield from self._start()
+                if "partial" not in search.conditions:  # There, new greedy covers are further off.
+                    balancer = yield from self._start()
         follows_master, self.has_settled = False, True
         while True:
             work, gap, count = search.budget.work, search.gap, len(balancer.durations)

@@ -87,9 +87,8 @@ class TargetCoverage(OptionModel):
 
     def offers_at(self, cost: Floats, pricing: Pricing) -> dict[str, Covers]:
         """What each oracle finds at these positive costs by option."""
-        builder = self.builder(
-            cost, pricing.effort, pricing.budget.deadline, self.second_partial_cover
-        )
+        deadline = pricing.budget.deadline
+        builder = self.builder(cost, pricing.effort, deadline, self.second_partial_cover)
         offers = {name: oracle(pricing, builder) for name, oracle in self.oracles.items()}
         entry_work = pricing.effort * move_work(self.problem)
         for covers in offers.values():
@@ -108,9 +107,8 @@ class TargetCoverage(OptionModel):
             model, effort = TargetCoverage(problem, {}, int(self.partial.random_state[0])), 0.0
             model.target_prices[: len(self.target_prices)] = self.target_prices
             self.partial.random_state[0] += np.uint64(1)
-        built = model.builder(self.only_at(kept, cost), effort, Deadline()).complete(
-            Covers.of([kept])
-        )
+        builder = model.builder(self.only_at(kept, cost), effort, Deadline())
+        built = builder.complete(Covers.of([kept]))
         cover = indices(np.union1d(built.members, kept))
         return cover if len(built) and (model is self or self.is_cover(cover)) else None
 

@@ -22,6 +22,8 @@ _CUTOFF = 1 + 1e-9
 _FIRST_SHARE, _PROMISING_SHARE, _HOPELESS_SHARE = 0.8, 10.0, 0.1
 _SMALL_MASTER_SHARE, _LARGE_MASTER_SHARE = 2.0, 0.2
 """The few covers of one search seldom repay solving a large master, until nothing else does."""
+_HOPELESS_BOUND = 0.95
+"""A search that stops with its bound below this share of a cover's cost is far from a proof."""
 _DELAY_PER_GAP = 50.0
 """In a large network with a wide gap, even the first search is likely to end with nothing."""
 _NEGLIGIBLE = 1e-9
@@ -64,7 +66,7 @@ class ExactPricing(Stage):
         search, master, smoothing = self._search, self._search.master, self._smoothing
         if search.gap < _NARROW_GAP and not master.is_large and smoothing <= _SMOOTHING:
             smoothing = 0.0
-        prices = self._smoothed(smoothing)
+        prices, bound = self._smoothed(smoothing), search.bound
         # Until a cover is known, one is wanted at any cost, or else the proof that there is none.
         cutoff = _CUTOFF if master.prices.any() else np.inf
         pricing = replace(search.pricing_at(prices), cutoff=cutoff)
@@ -76,13 +78,17 @@ class ExactPricing(Stage):
         self._last_work = found.work
         if not found.finished and (found.work >= self._most_work or not added):
             self._last_work = self._most_work = 2 * self._most_work
-            self._share = max(self._share / (2 if added else 4), _HOPELESS_SHARE)
-            if not added:
+            is_hopeless = self._has_lp_bounds or 0 < found.lower_bound < _HOPELESS_BOUND
+            least = _HOPELESS_SHARE if is_hopeless else _FIRST_SHARE
+            self._share = max(self._share / (4 if is_hopeless and not added else 2), least)
+            if self._has_lp_bounds and not added:
                 self._smoothing = min((1 + self._smoothing) / 2, _MOST_SMOOTHING)
         elif added:
             self._share, self._smoothing = self._share_after_covers(), max(smoothing, _SMOOTHING)
         elif smoothing > 0:
-            self._share, self._smoothing = _PROMISING_SHARE, max(2 * smoothing - 1, 0.0)
+            self._share = _PROMISING_SHARE
+            if self._has_lp_bounds or search.bound == bound:
+                self._smoothing = max(2 * smoothing - 1, 0.0)
             self._most_work = max(self._most_work, 4 * found.work)  # The next part is harder.
         elif not search.refine_master():
             search.report_pricing_failure(is_exact=True)

@@ -12,19 +12,15 @@ from wsnlife.covers.trimming import affordable_counts
 def rounded_up(covers: Covers, durations: Floats) -> FlatSchedule:
     """The whole rounds of each cover, and then one more of each, the nearest to that first."""
     counts = np.floor(durations * (1 + 1e-12))
-    nearest_first = np.argsort(counts - durations, kind="stable")
-    return FlatSchedule(
-        covers + covers.take(nearest_first), np.append(counts, np.ones(len(covers)))
-    )
+    further = covers.take(np.argsort(counts - durations, kind="stable"))
+    return FlatSchedule(covers + further, np.append(counts, np.ones(len(further))))
 
 
 def offer_in_turn(rounds: RoundSearch, covers: Covers, counts: Floats) -> int:
     """Each cover runs as often as what those before it have left allows. Returns the gain."""
     rounds.relaxed.charge(300 + 10 * len(covers))
-    turns = np.arange(1.0, len(covers) + 1)
-    return rounds.offer_schedule(
-        covers, affordable_counts(rounds.model.columns(covers), counts, turns)
-    )
+    columns, turns = rounds.model.columns(covers), np.arange(1.0, len(covers) + 1)
+    return rounds.offer_schedule(covers, affordable_counts(columns, counts, turns))
 
 
 def round_relaxation(rounds: RoundSearch) -> None:

@@ -29,12 +29,8 @@ def connect(problem: Problem, cost: Floats, partial: PartialCover) -> bool:
     The tree grows by the cheapest path to the nearest awake sensor (Takahashi and Matsuyama).
     """
     base = len(problem.battery)
-    keys, nodes, distance, parent = (
-        partial.heap_keys,
-        partial.heap_nodes,
-        partial.distance,
-        partial.parent,
-    )
+    keys, nodes = partial.heap_keys, partial.heap_nodes
+    distance, parent = partial.distance, partial.parent
     outside, root = partial.sizes[AWAKE], narrow(base)
     if not problem.has_base:
         outside, root = outside - 1, partial.awake[below(partial.random_state, outside)]

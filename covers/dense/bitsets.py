@@ -53,15 +53,3 @@ def bits_below(count: int) -> np.uint64:
     if count >= 64:
         return ~np.uint64(0)
     return (np.uint64(1) << np.uint64(max(count, 0))) - np.uint64(1)
-
-
-@inlined
-def count_cheaper(cost: Floats, budget: float) -> int:
-    low, high = 0, len(cost)
-    while low < high:
-        middle = (low + high) // 2
-        if cost[middle] < budget:
-            low = middle + 1
-        else:
-            high = middle
-    return low

@@ -10,7 +10,7 @@ import numpy as np
 
 from wsnlife.core.arrays import Bits, Floats, Indices, Matrix
 from wsnlife.core.jit import count_bits, inlined, kernel, wide
-from wsnlife.covers.dense.bitsets import Dense, bits_below, count_cheaper, lowest_bit
+from wsnlife.covers.dense.bitsets import Dense, bits_below, lowest_bit
 
 # The places in `Tree.counts`.
 DEPTH, FOUND = 0, 1
@@ -102,7 +102,7 @@ def _take_branch(tree: Tree, depth: int) -> int:
 @inlined
 def _choose_branches(dense: Dense, budget: float, tree: Tree, depth: int) -> None:
     allowed, branches = tree.allowed[depth], tree.branches[depth]
-    affordable = count_cheaper(dense.cost, budget)
+    affordable = wide(np.searchsorted(dense.cost, budget))
     cheapest = np.inf
     for word in range(len(allowed) - 1, -1, -1):
         allowed[word] &= bits_below(affordable - 64 * word)
@@ -111,7 +111,7 @@ def _choose_branches(dense: Dense, budget: float, tree: Tree, depth: int) -> Non
             cheapest = dense.cost[64 * word + lowest_bit(allowed[word])]
     words = (affordable + 63) // 64
     # A dearer option leaves nothing for another, so it must watch all the rest by itself.
-    can_share = count_cheaper(dense.cost, budget - cheapest)
+    can_share = wide(np.searchsorted(dense.cost, budget - cheapest))
     for word in range(words):
         branches[word] = allowed[word]
     fewest, scarcest = len(dense.cost) + 1, 0

@@ -7,7 +7,7 @@ import numpy as np
 from wsnlife.core.arrays import Bits, Indices, Matrix
 from wsnlife.core.jit import count_bits, inlined, kernel, wide
 from wsnlife.covers.builders.random_numbers import below, new_random_state
-from wsnlife.covers.dense.bitsets import Dense, bits_below, count_cheaper, lowest_bit
+from wsnlife.covers.dense.bitsets import Dense, bits_below, lowest_bit
 
 _NONE = -1
 _MOST_MEMBERS = 64
@@ -118,7 +118,7 @@ def _best_swap(
             for word in range(len(exposed)):
                 exposed[word] |= dense.watched[member, word] & ~walk.twice[word]
         # Dearer options tend to watch more, so starting there lets most others be left early.
-        affordable = count_cheaper(dense.cost, budget + freed)
+        affordable = wide(np.searchsorted(dense.cost, budget + freed))
         for option_word in range((affordable + 63) // 64 - 1, -1, -1):
             rest = dense.watchers[target, option_word] & bits_below(affordable - 64 * option_word)
             while rest != 0:

@@ -7,6 +7,21 @@ import pytest
 
 import wsnlife
 from wsnlife import Instance
+from wsnlife.colgen.budget import Budget
+from wsnlife.colgen.coverage.builder import Builder
+from wsnlife.colgen.coverage.model import TargetCoverage
+from wsnlife.colgen.coverage.oracles import ORACLES
+from wsnlife.colgen.coverage.rounds.search import CoverageRounds
+from wsnlife.colgen.coverage.search import CoverageSearch
+from wsnlife.colgen.set_up import counted_in_rounds
+from wsnlife.colgen.stages.integer_packing import IntegerPacking
+from wsnlife.core.arrays import indices
+from wsnlife.core.deadline import Deadline
+from wsnlife.covers.builders.partial_cover import new_partial_cover
+from wsnlife.covers.builders.ruin_recreate import Guidance
+from wsnlife.covers.builders.target_prices import weights_of
+from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.flatten import flatten
 
 
 def lattice(**conditions):
@@ -76,3 +91,35 @@ def test_a_start_with_a_dominated_level_reaches_the_master():
         instance, start=[wsnlife.Slot(1.0, {"s1": 2}), wsnlife.Slot(1.0, {"s2": 2})]
     )
     assert (result.lifetime, result.iterations) == (4, ())
+
+
+def test_with_no_time_a_weak_sensor_that_every_cover_needs_still_gives_a_schedule():
+    sites, batteries = [[0, 0], [1, 0], [2, 0]], [100, 1, 100]
+    line = Instance.from_positions(sites, sites[::2], ranges=[0.1], powers=[1], batteries=batteries)
+    assert wsnlife.solve(line.with_conditions(radio_range=1.1), time_limit=1e-9).lifetime > 0
+
+
+def test_packing_only_some_covers_gives_rounds_and_no_bound():
+    instance = Instance.from_coverage(np.ones((3, 1)), batteries=[2, 2, 1])
+    problem = counted_in_rounds(flatten(instance), 1.0)
+    search = CoverageSearch(TargetCoverage(problem, ORACLES, 0), frozenset(), 0, Budget(Deadline()))
+    rounds = CoverageRounds(search, bound=5)
+    rounds.offer_schedule(Covers.of([indices([0]), indices([1])]), np.array([2.0, 2.0]))
+    rounds.promising_covers = rounds.incumbent.covers
+    search.model.listing_work = lambda: 1e9
+    stage = IntegerPacking(rounds)
+    stage.step()
+    assert (rounds.lifetime, rounds.bound, rounds.is_exhausted) == (4, 5, False)
+    assert stage.next_work() > 1e8
+    rounds.promising_covers += Covers.of([indices([2])])
+    stage.step()
+    assert rounds.lifetime == 5
+
+
+def test_under_partial_coverage_local_search_pays_for_no_more_targets_than_are_needed():
+    watches = [[1, 1, 1, 1], [1, 0, 0, 0], [0, 1, 0, 0]]
+    problem = flatten(Instance.from_coverage(watches).with_conditions(coverage_fraction=0.25))
+    partial = new_partial_cover(problem)
+    guidance = Guidance(np.array([1.5, 1.0, 1.0]), weights_of(np.ones(4)), 50.0, 0.0)
+    cover = Builder(problem, guidance, (partial,), Deadline()).complete(Covers.of([indices([0])]))
+    assert cover.members.tolist() in ([1], [2])

@@ -15,10 +15,12 @@ from support.traffic import traffic_instance
 from wsnlife.catalogue.table import METHODS
 from wsnlife.colgen.strategy import STAGE_NAMES
 from wsnlife.compiling import all_kernels
-from wsnlife.core.deadline import EndOfSolve
+from wsnlife.core.deadline import Deadline, EndOfSolve
 from wsnlife.core.jit import dispatch, machine_code
 from wsnlife.core.jit.arguments import Arguments, annotated_kinds
 from wsnlife.core.jit.interpreter import interpret
+from wsnlife.covers.flatten import flatten
+from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 
 pytestmark = pytest.mark.skipif(dispatch.IS_DISABLED, reason="nothing is compiled")
 
@@ -124,6 +126,8 @@ def reach_every_kernel():
     )
     triangle = wsnlife.Instance.from_coverage([[1, 1, 0], [0, 1, 1], [1, 0, 1]])
     answer(triangle, parameters=only("oracles", "exact pricing"))
+    queens = flatten(wsnlife.generate("queen", size=7))
+    cheapest_by_mip(queens, np.full(len(queens.power), 0.2), Effort(Deadline(), most_work=20_000))
     answer(wsnlife.generate("ten-400"), steps=20)
     answer(wsnlife.generate("belt"))
     answer(sparse_radio(0), parameters={"without": ALL_BUT_DIRECTED}, steps=2)

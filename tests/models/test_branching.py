@@ -10,7 +10,7 @@ import wsnlife
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.flatten import flatten
 from wsnlife.models.sparse import cheapest_cover
-from wsnlife.models.sparse.branching import search, tree
+from wsnlife.models.sparse.branching import search, threads, tree
 from wsnlife.models.sparse.branching.search import search_program
 from wsnlife.models.sparse.cheapest_cover import Effort, cheapest_by_mip
 from wsnlife.models.sparse.program import Program
@@ -36,7 +36,18 @@ def random_program(seed, entries=(1, 2, -1, 0.7)):
     return program.arrays(), feasible, (feasible @ cost).min(initial=np.inf)
 
 
-def test_agrees_with_enumeration():
+@pytest.fixture(params=["one thread", "two threads"])
+def handed_over(request, monkeypatch):
+    """The second thread joins in at once, so that tiny programs reach it."""
+    nodes = []
+    if request.param == "two threads":
+        monkeypatch.setattr(threads, "_WORK_ALONE", 1.0)
+        monkeypatch.setattr(threads, "_LEAST_INTERVAL", 1.0)
+    monkeypatch.setattr(threads, "hand_over", lambda *it: nodes.append(tree.hand_over(*it)))
+    return nodes if request.param == "two threads" else None
+
+
+def test_agrees_with_enumeration(handed_over):
     infeasible = 0
     for seed in range(400):
         program, feasible, least = random_program(seed)
@@ -48,10 +59,12 @@ def test_agrees_with_enumeration():
         assert [np.inf, *costs][-1] == pytest.approx(least, abs=1e-8)
         infeasible += least == np.inf
     assert 10 < infeasible < 200
+    assert handed_over is None or len(handed_over) > 100
 
 
 @pytest.mark.parametrize("most_work", [1, 10, 30, 1e6])
 @pytest.mark.parametrize("cutoff", [0.3, 1.0, math.inf])
+@pytest.mark.usefixtures("handed_over")
 def test_a_search_that_stops_early_proves_no_more_than_is_true(cutoff, most_work):
     for seed in range(150):
         program, _, least = random_program(seed)
@@ -59,6 +72,17 @@ def test_a_search_that_stops_early_proves_no_more_than_is_true(cutoff, most_work
         assert found.lower_bound <= least + 1e-9
         if found.finished:
             assert found.lower_bound >= min(least, cutoff) - 1e-8
+
+
+def test_two_threads_prove_what_one_does_and_always_in_the_same_way(monkeypatch):
+    problem = flatten(wsnlife.generate("queen", size=7))
+    cost = np.random.default_rng(0).uniform(0.2, 0.22, len(problem.power))
+    first, second = (cheapest_by_mip(problem, cost, Effort(Deadline())) for _ in range(2))
+    monkeypatch.setattr(threads, "_WORK_ALONE", math.inf)
+    alone = cheapest_by_mip(problem, cost, Effort(Deadline()))
+    assert (first.finished, first.lower_bound) == (True, pytest.approx(alone.lower_bound))
+    assert first.work == second.work < alone.work
+    assert [cover.tolist() for cover in first.covers] == [cover.tolist() for cover in second.covers]
 
 
 def test_a_tree_that_outgrows_its_stack_gives_up_or_is_right(monkeypatch):
@@ -112,6 +136,7 @@ def test_declines_a_column_that_is_unlimited_or_no_plain_binary():
 
 @pytest.mark.parametrize("preset", ["connected-base", "connected-free", "demand-2", "partial-90"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.usefixtures("handed_over")
 def test_prices_covers_as_highs_does(monkeypatch, preset, seed):
     problem = flatten(wsnlife.generate(preset, seed, sensors=45, targets=12))
     random, separators = np.random.default_rng(seed), []

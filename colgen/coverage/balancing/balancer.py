@@ -92,11 +92,8 @@ class Balancer:
         visits = indices(search.random.permutation(len(slots.sizes)))
         shared = int(_SHARED_SLOTS * len(visits)) if sweeps_on_two_cores(len(visits), work) else 0
         pair = 2 * max(1, min(int(_BATCH_WORK / work), len(visits) // _FEWEST_BATCHES))
-        starts = [
-            *range(0, shared, pair),
-            *range(shared, len(visits), 1 + int(WORK_PER_CALL / work)),
-        ]
-        for first, end in pairwise([*starts, len(visits)]):
+        alone = range(shared, len(visits), 1 + int(WORK_PER_CALL / work))
+        for first, end in pairwise([*range(0, shared, pair), *alone, len(visits)]):
             # The first call is made in any case, since it leaves a schedule.
             if first and search.deadline.expired:
                 return False

@@ -199,7 +199,9 @@ def _search(
         sweeps_left, gain = sweeps_left - 1, 0
         if lost < fewest:
             fewest, sweeps_left = lost, tuning.patience
-            gain = rounds.offer_schedule(*residual.joined(balancer.covers))
+            covers = balancer.covers.in_original(residual.origin)
+            counts = np.append(residual.counts, np.ones(len(covers)))
+            gain = rounds.offer_schedule(residual.covers + covers, counts)
         penalty[:] = np.where(violation > 0, penalty + increments, penalty * tuning.forgiving)
         balancer.reprice(tuning.repricing)
         yield {name: gain} if gain else {}

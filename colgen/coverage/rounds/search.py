@@ -36,11 +36,6 @@ class Residual(NamedTuple):
     counts: Floats
     """The rounds that have run."""
 
-    def joined(self, covers: Covers) -> tuple[Covers, Floats]:
-        """Those rounds, and then these covers of the residual problem, once each."""
-        counts = np.append(self.counts, np.ones(len(covers)))
-        return self.covers + covers.in_original(self.origin), counts
-
 
 class CoverageRounds(RoundSearch):
     relaxed: CoverageSearch

@@ -51,11 +51,9 @@ class WeightedSearch(Stage):
         return self._work if self._rounds.lifetime < self._capacity else None
 
     def step(self) -> Added:
-        rounds, states, gain = self._rounds, self._states, 0
-        # Each must have room for a round more than the incumbent.
-        states[:] = [
-            it for it in states if rounds.lifetime <= it.counts[COMPLETE] < len(it.lacking)
-        ]
+        rounds, gain = self._rounds, 0
+        current = (it for it in self._states if it.counts[COMPLETE] >= rounds.lifetime)
+        states = self._states = [it for it in current if it.counts[COMPLETE] < len(it.lacking)]
         while len(states) < 1 + (self._work == _MOST_WORK and self._is_foremost):
             states.append(self._start())
         if len(states) == 2:
@@ -77,11 +75,8 @@ class WeightedSearch(Stage):
                 search_rounds(self._rounds.problem, state, int(self._work / calls * speed))
 
     def _start(self) -> WeightedRounds:
-        rounds, problem, start = (
-            self._rounds,
-            self._rounds.problem,
-            self._rounds.incumbent.by_round(),
-        )
+        rounds, problem = self._rounds, self._rounds.problem
+        start = rounds.incumbent.by_round()
         capacity = min(rounds.bound, len(start) + 1 + self._capacity // 8, self._capacity)
         rounds.relaxed.charge(0.01 * len(start) * len(problem.power) + 0.1 * len(problem.targets))
         return new_rounds(problem, rounds.limits, start, capacity, rounds.relaxed.new_seed())

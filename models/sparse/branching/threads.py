@@ -70,7 +70,7 @@ def _meet(lp: Lp, searchers: list[Searcher]) -> None:
 def _advance(lp: Lp, searchers: list[Searcher], work: float, until: float) -> float:
     def advance(searcher: Searcher) -> float:
         searcher.pivot.work[0] = work
-        search_tree(lp, *searcher, until)
+        search_tree(lp, *searcher, float(until))
         return float(searcher.pivot.work[0])
 
     first, *others = (it for it in searchers if it.open_nodes)
