@@ -43,8 +43,11 @@ So a large network starts with few, and sweeps them often and lightly before eac
 """
 _COARSE_FLOOR = 0.1
 _COVERS_PER_ROW = 3
-_WORK_PER_MASTER = 3.0
-"""The master gets so many of the latest covers, once the sweeps have had this times its work."""
+_WORK_PER_MASTER = (6.0, 3.0)
+"""The master gets so many of the latest covers, once the sweeps have had this times its work.
+
+The second is for rounds, whose searches wait for those covers.
+"""
 _FAR_GAP = 0.01
 """Past this gap the bound may be out of reach, so the slots anneal at prices of their own.
 
@@ -90,9 +93,9 @@ class Balance(Stage):
         if not self.is_coarse:
             return 0.5
         if self._rounds is None or not self._rounds.is_far:
-            return 1.0
+            return 1.6
         # The searches in rounds then do best to start from these covers, once the master has them.
-        return 20.0 if len(self._search.master.covers) < self._search.master.row_count else 1.5
+        return 20.0 if len(self._search.master.covers) < self._search.master.row_count else 0.4
 
     def next_work(self) -> float | None:
         building = building_work(self._search.problem)
@@ -173,7 +176,7 @@ class Balance(Stage):
                     yield {}
             balancer = balancer.split()
             master_work = search.master.work_with(self._latest, rows)
-            if search.budget.work - offered_at > _WORK_PER_MASTER * master_work:
+            if search.budget.work - offered_at > _WORK_PER_MASTER[bool(self._rounds)] * master_work:
                 yield self._offer_latest(balancer)
                 offered_at = search.budget.work
         while 1.5 * len(balancer.durations) < fitting_slot_count(search):
