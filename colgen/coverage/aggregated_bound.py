@@ -20,7 +20,7 @@ _NEARLY_ALL = 0.6
 _SMALL_PAIRS = 15_000
 _FEW_TARGETS = 200
 """Between these two sizes, a wrong bound wastes far more than the whole LP takes."""
-_SLOW_PAIRS = 150_000
+_SLOW_PAIRS = 200_000
 """An LP with more coverage pairs takes seconds, so it waits for its share of the work."""
 _WORK_PER_PAIR = 15.0
 """A guess at the LP's work, by which the step waits for its turn."""

@@ -21,8 +21,8 @@ _SEPARATORS_PER_STEP = 60
 """More cuts to one solution mostly repeat each other, and slow the next LP."""
 _PATIENCE = 12
 """Once it has some separators, a step ends after so many targets in a row that give none."""
-_FAIR_GAIN = 0.003
-"""While a solve lowers the bound by this share, the next separators are likely to as well."""
+_FAIR_GAIN = 0.001
+"""It goes on while one more fall like its last would lower the bound by this share."""
 _FLOW_WORK = 150_000.0
 """A step spends this much on minimum cuts."""
 
@@ -36,14 +36,14 @@ class RelayBound(Stage):
         self._search, self._applies = search, search.problem.has_radio
         self._separation: Separation | None = None
         self._untried: list[int] = []
-        self._is_falling = False
+        self._is_falling, self._last_value = False, np.inf
 
     def least_share(self) -> float:
+        if self._is_falling and self._separation is None:
+            return 1.0
         # In a small network, the separators serve the integer programs too.
         if self._search.cuts is not None and self._size() > _FEW_PAIRS:
             return 0.03
-        if self._is_falling:
-            return 1.0
         return 0.3 if self._separation is None else 0.1
 
     def next_work(self) -> float | None:
@@ -75,7 +75,9 @@ class RelayBound(Stage):
         if relaxed is None:
             return None
         search.charge(relaxed.work)
-        self._is_falling = search.bound - relaxed.prices.sum() > _FAIR_GAIN * search.bound
+        value = float(relaxed.prices.sum())
+        expected, self._last_value = min(value, 2 * value - self._last_value), value
+        self._is_falling = expected < (1 - _FAIR_GAIN) * search.bound
         search.offer_bound(relaxed.prices, relaxed.target_prices[: len(search.problem.demand)])
         return relaxed if relaxed.prices.any() else None
 

@@ -123,3 +123,28 @@ def test_under_partial_coverage_local_search_pays_for_no_more_targets_than_are_n
     guidance = Guidance(np.array([1.5, 1.0, 1.0]), weights_of(np.ones(4)), 50.0, 0.0)
     cover = Builder(problem, guidance, (partial,), Deadline()).complete(Covers.of([indices([0])]))
     assert cover.members.tolist() in ([1], [2])
+
+
+def steps_until(is_reached, instance, **settings):
+    steps = []
+
+    def record(step):
+        steps.append(step)
+        if is_reached(step):
+            raise StopIteration
+
+    with pytest.raises(StopIteration):
+        wsnlife.solve(instance, on_iteration=record, **settings)
+    return Counter(step.stage for step in steps)
+
+
+def test_a_neck_beyond_the_directed_bounds_reach_is_soon_found_by_the_relay_bound():
+    corridor = wsnlife.generate("mixed-planned", seed=643)
+    taken = steps_until(lambda step: step.upper_bound == pytest.approx(16.4), corridor)
+    assert taken["directed bound"] < 20
+
+
+def test_a_large_network_under_partial_coverage_has_a_bound_that_knows_of_whole_rounds():
+    instance = wsnlife.generate("mixed-planned", seed=614)
+    taken = steps_until(lambda step: step.upper_bound <= 85, instance, rounds=True)
+    assert taken["integer bound"] > 0

@@ -16,11 +16,9 @@ from wsnlife.covers.reduction import part_for_targets
 
 _MOST_ROUNDS = 1_000_000
 """Among more, integrality is worth less than the solver's tolerances."""
-_MOST_PAIRS = 10_000
+_MOST_PAIRS = 50_000
 _MOST_ARCS = 12_000
 """A larger program spends many seconds at its first node."""
-_MOST_PAIRS_UNDIVIDED = 25_000
-"""Under partial coverage no part of the targets gives a bound, so the whole is worth more."""
 _FEWEST_TARGETS = 6
 """Where one target sets the continuous bound, whole rounds can make a few others scarcer."""
 _ALL_TARGETS_DELAY = 5.0
@@ -112,9 +110,8 @@ class IntegerBound(Stage):
         is_all = len(targets) == len(relaxed.problem.demand)
         problem = relaxed.coverage.tightened if is_all else relaxed.problem
         part = part_for_targets(problem, indices(range(len(problem.demand))) if is_all else targets)
-        is_partial = "partial" in relaxed.conditions
-        most_pairs = _MOST_PAIRS_UNDIVIDED if is_partial else _MOST_PAIRS
-        if not 0 < len(part.problem.targets) <= most_pairs:
+        if not 0 < len(part.problem.targets) <= _MOST_PAIRS:
             return None
+        is_partial = "partial" in relaxed.conditions
         exact = indices([] if is_partial else np.searchsorted(targets, ranked))
         return RoundProgram(self._rounds, part, exact, most_arcs)
