@@ -16,11 +16,9 @@ from wsnlife.colgen.ordered.search import OrderedSearch
 from wsnlife.colgen.round_search import RoundSearch
 from wsnlife.colgen.rules.model import Rules
 from wsnlife.colgen.search import Search
-from wsnlife.colgen.traffic.model import TrafficModel
-from wsnlife.colgen.traffic.network import TrafficNetwork
+from wsnlife.colgen.traffic.set_up import traffic_model
 from wsnlife.covers.belt import belt_of
 from wsnlife.covers.consecutive import ORDERED, run_limits
-from wsnlife.covers.hops import level_powers, useful_hops
 from wsnlife.covers.problem import RESTRICTIONS, Problem
 from wsnlife.covers.reduction import (
     Reduction,
@@ -29,9 +27,10 @@ from wsnlife.covers.reduction import (
     with_options,
     with_unit_batteries,
 )
-from wsnlife.covers.rounds import FULL, SLACK, whole_rounds
+from wsnlife.covers.rounds import SLACK, whole_rounds
 from wsnlife.covers.rule_rows import rule_rows
 from wsnlife.covers.task import Task
+from wsnlife.models.sparse.lifting import with_lifted_draws
 
 
 class Searches(NamedTuple):
@@ -55,10 +54,10 @@ def set_up(task: Task, problem: Problem, oracles: Mapping[str, Oracle]) -> Searc
     """`problem` is the task's after `reduction_for`."""
     conditions, budget = task.instance.conditions, Budget(task.deadline)
     if task.instance.traffic is not None:
-        return _in_time_model(task, Search(_traffic(task), conditions, task.seed, budget))
+        return _in_time_model(task, Search(traffic_model(task), conditions, task.seed, budget))
     conditions = conditions - ORDERED - (set() if problem.has_radio else {"radio"})
     if task.rounds:
-        scaled = counted_in_rounds(problem, task.round_length)
+        scaled = with_lifted_draws(counted_in_rounds(problem, task.round_length))
     else:
         scaled = with_unit_batteries(problem)
     coverage = TargetCoverage(scaled, oracles, task.seed)
@@ -76,19 +75,6 @@ def _in_time_model(task: Task, search: Search) -> Searches:
     if task.instance.conditions & ORDERED:
         rounds = OrderedSearch(rounds, run_limits(task.instance, search.problem))
     return Searches(search, rounds, task.round_length)
-
-
-def _traffic(task: Task) -> TrafficModel:
-    instance, problem = task.instance, task.problem
-    unit = task.round_length / SLACK if task.rounds else 1.0
-    # A sensor with no energy has no hops, so its share is never used.
-    share = unit / np.where(problem.battery > 0, problem.battery, 1.0)
-    scaled = problem._replace(
-        power=problem.power * share[problem.sensor], battery=np.ones(len(share))
-    )
-    powers, hops = level_powers(instance, problem), useful_hops(instance, problem)
-    network = TrafficNetwork(scaled, powers, hops, share, FULL if task.rounds else np.inf)
-    return TrafficModel(network, task.seed)
 
 
 def _restricted(task: Task, coverage: TargetCoverage) -> OptionModel:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wsnlife.colgen.coverage.balancing.balancer import MOST_SLOTS, Balancer, fitting_slot_count
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
 from wsnlife.colgen.round_search import RoundSearch
 from wsnlife.covers.builders.ruin_recreate import building_work
-from wsnlife.covers.cover_list import Covers
+from wsnlife.covers.cover_list import Covers, FlatSchedule
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,8 @@ So a large network starts with few, and sweeps them often and lightly before eac
 """
 _COARSE_FLOOR = 0.1
 _COVERS_PER_ROW = 3
-_WORK_PER_MASTER = (6.0, 3.0)
-"""The master gets so many of the latest covers, once the sweeps have had this times its work.
-
-The second is for rounds, whose searches wait for those covers.
-"""
+_WORK_PER_MASTER = 6.0
+"""The master gets so many of the latest covers, once the sweeps have had this times its work."""
 _FAR_GAP = 0.01
 """Past this gap the bound may be out of reach, so the slots anneal at prices of their own.
 
@@ -92,10 +90,11 @@ class Balance(Stage):
     def least_share(self) -> float:
         if not self.is_coarse:
             return 0.5
-        if self._rounds is None or not self._rounds.is_far:
+        rounds, master = self._rounds, self._search.master
+        if rounds is None or not rounds.is_far or rounds.balanced.lifetime:
             return 1.6
-        # The searches in rounds then do best to start from these covers, once the master has them.
-        return 20.0 if len(self._search.master.covers) < self._search.master.row_count else 0.4
+        # The searches in rounds do best to wait for these covers.
+        return 20.0 if len(master.covers) < master.row_count else 0.4
 
     def next_work(self) -> float | None:
         building = building_work(self._search.problem)
@@ -176,7 +175,7 @@ class Balance(Stage):
                     yield {}
             balancer = balancer.split()
             master_work = search.master.work_with(self._latest, rows)
-            if search.budget.work - offered_at > _WORK_PER_MASTER[bool(self._rounds)] * master_work:
+            if search.budget.work - offered_at > _WORK_PER_MASTER * master_work:
                 yield self._offer_latest(balancer)
                 offered_at = search.budget.work
         while 1.5 * len(balancer.durations) < fitting_slot_count(search):
@@ -189,6 +188,11 @@ class Balance(Stage):
         search, work = self._search, self._search.budget.work
         balancer.aim_at(min(balancer.priced_lifetime, search.bound))
         latest = self._sweep(balancer, replace(_COARSE_SWEEPS, count=1)) + self._latest
+        rounds, durations = self._rounds, balancer.durations[balancer.slots.sizes > 0]
+        if rounds is not None and rounds.is_far and rounds.bound <= MOST_FREE_ROUNDS:
+            keep = 0  # The climb moves all these rounds, so it has no need of a master.
+            if len(durations) > 1.5 * fitting_slot_count(search, is_coarse=True):  # Split by now.
+                rounds.balanced = FlatSchedule(balancer.covers, durations)
         self._latest = latest.take(np.arange(min(keep, len(latest))))
         search.offer_guide(balancer.slots.price)
         self._last_work = search.budget.work - work

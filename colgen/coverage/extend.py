@@ -28,6 +28,8 @@ _MOST_SWEEPS = 30
 """If these leave an overflow, more scarce targets are the better remedy."""
 _PATIENCE = 4
 """Sweeps that do not cut the overflow by a fifth."""
+_HOPELESS = 0.1
+"""With this share of the sensors overdrawn, the rest of the field is tight too."""
 _STEEPNESS = 8.0
 """The other sensors need only fit their batteries, so their penalty can be steep."""
 
@@ -101,7 +103,7 @@ class ExtendBottleneck(Stage):
             overflow = np.maximum(slots.load - FULL, 0.0).sum()
             stalled = 0 if overflow < 0.8 * least_overflow else stalled + 1
             least_overflow = min(least_overflow, overflow)
-            if overflow == 0 or stalled == _PATIENCE:
+            if overflow == 0 or stalled == _PATIENCE or np.mean(slots.load > FULL) > _HOPELESS:
                 break
             slots.price[slots.load > FULL] *= 2
         search.make_basic()

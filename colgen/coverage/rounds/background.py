@@ -89,6 +89,7 @@ def _job(own: CoverageRounds, search: PenaltySearch, given: CoverageRounds) -> C
     if not own.deadline.expired:
         own.offer_schedule(*given.incumbent)
         own.offer_bound(given.bound)
+        own.balanced = given.balanced
         own.relaxed.offer_bound(given.relaxed.prices)
         own.relaxed.offer_guide(given.relaxed.guide)
         own.relaxed.coverage.target_prices = given.relaxed.coverage.target_prices

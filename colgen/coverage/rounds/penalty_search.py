@@ -56,7 +56,7 @@ _MOST_MORE = MOST_FREE_ROUNDS // 4
 # A stalled climb begins again once the continuous schedule has grown by this share.
 _BETTER_START = 0.006
 # It starts with at least this share of the rounds that the continuous schedule promises.
-_SAFE_SHARE = 0.94
+_SAFE_SHARE = 0.95
 # An attempt at several more rounds is halved after so many sweeps. Its cheaper covers are kept.
 _MOST_SWEEPS = 3
 
@@ -134,12 +134,12 @@ class PenaltySearch(Stage):
     def _leap(self) -> int:
         """The further rounds that the continuous schedule promises with some safety."""
         rounds, relaxed = self._rounds, self._rounds.relaxed
-        promised = relaxed.lifetime * min(rounds.bound / relaxed.bound, 1.0)
+        promised = rounds.guide.lifetime * min(rounds.bound / relaxed.bound, 1.0)
         return int(_SAFE_SHARE * promised) - rounds.lifetime
 
     def _climb(self, failures_left: int) -> Iterator[Added]:
         """Penalties pile up with failures and drown the prices, so each climb starts afresh."""
-        rounds, continuous = self._rounds, self._rounds.relaxed.lifetime
+        rounds, continuous = self._rounds, self._rounds.guide.lifetime
         shortfall = max(min(rounds.bound, continuous) - rounds.lifetime, 0)
         stride = 1 + int(min(_SHARE_OF_SHORTFALL * shortfall, _SHARE_OF_LIFETIME * rounds.lifetime))
         more = min(max(stride, self._leap()), _MOST_MORE)
@@ -147,7 +147,7 @@ class PenaltySearch(Stage):
         residual, covers = rounds.freed(MOST_FREE_ROUNDS - more)
         fixed = int(residual.counts.sum())
         if not fixed and shortfall > 1:  # The master's covers are thriftier than the incumbent's.
-            covers = _evenly_spaced(rounds.relaxed.incumbent, rounds.lifetime + more)
+            covers = _evenly_spaced(rounds.guide, rounds.lifetime + more)
         balancer = Balancer(residual.search, np.ones(1), CLIMBING.floor)
         balancer.slots.penalty[:] = balancer.slots.price
         while failures_left > 0 and len(residual.origin):
@@ -158,15 +158,13 @@ class PenaltySearch(Stage):
             for added in _search(rounds, residual, balancer, CLIMBING, self.name):
                 sweeps += 1
                 yield added
-                if rounds.relaxed.lifetime > better and self._leap() > 1:
+                if rounds.guide.lifetime > better and self._leap() > 1:
                     return
                 if sweeps >= _MOST_SWEEPS and goal > rounds.lifetime + 1:
                     break
             covers, lacking = balancer.covers, goal - rounds.lifetime
-            if lacking < 0 or (
-                lacking > 0 and rounds.relaxed.lifetime > better
-            ):  # Another stage has gained.
-                return
+            if lacking < 0 or (lacking > 0 and rounds.guide.lifetime > better):
+                return  # Another stage has gained.
             if lacking == 1:
                 failures_left -= 1
             if is_leap:

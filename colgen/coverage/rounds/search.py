@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wsnlife.colgen.coverage.search import CoverageSearch
-from wsnlife.colgen.round_search import RoundSearch
+from wsnlife.colgen.round_search import RoundSearch, rounded_down
 from wsnlife.core.arrays import Floats
 from wsnlife.covers.consecutive import RunLimit
 from wsnlife.covers.cover_list import Covers, FlatSchedule
 from wsnlife.covers.problem import keep_options
 from wsnlife.covers.rounds import FULL
 from wsnlife.covers.task import Cuts
+from wsnlife.models.sparse.lifting import lifted_sensors
 
 MOST_FREE_ROUNDS = 1000
 """Local search moves at most this many rounds. The rest keep the covers of the best schedule."""
@@ -68,6 +69,8 @@ class CoverageRounds(RoundSearch):
     @property
     def level_prices(self) -> Floats | None:
         """By option, if the bound rests on such prices."""
+        if self.bound == rounded_down(self.relaxed.bound) and len(lifted_sensors(self.problem)):
+            return self.relaxed.costs(self.relaxed.prices)
         bound, prices = self._level_prices or (None, None)
         return prices if bound == self.bound else None
 
