@@ -148,3 +148,10 @@ def test_a_large_network_under_partial_coverage_has_a_bound_that_knows_of_whole_
     instance = wsnlife.generate("mixed-planned", seed=614)
     taken = steps_until(lambda step: step.upper_bound <= 85, instance, rounds=True)
     assert taken["integer bound"] > 0
+
+
+def test_in_a_large_network_the_climb_leaps_ahead_without_waiting_for_a_master():
+    instance = wsnlife.generate("mixed-planned", seed=711)
+    taken = steps_until(lambda step: step.lifetime >= 70, instance, rounds=True)
+    assert taken["penalty search"] > 0
+    assert taken["rounding"] == taken["oracles"] == 0
