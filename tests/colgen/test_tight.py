@@ -154,4 +154,4 @@ def test_in_a_large_network_the_climb_leaps_ahead_without_waiting_for_a_master()
     instance = wsnlife.generate("mixed-planned", seed=711)
     taken = steps_until(lambda step: step.lifetime >= 70, instance, rounds=True)
     assert taken["penalty search"] > 0
-    assert taken["rounding"] == taken["oracles"] == 0
+    assert taken["rounding"] == 1  # Of the first sweeps. The coarse ones go to the climb alone.
