@@ -11,6 +11,7 @@ from wsnlife.colgen.budget import Budget
 from wsnlife.colgen.coverage.builder import Builder
 from wsnlife.colgen.coverage.model import TargetCoverage
 from wsnlife.colgen.coverage.oracles import ORACLES
+from wsnlife.colgen.coverage.rounds import penalty_search
 from wsnlife.colgen.coverage.rounds.search import CoverageRounds
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.set_up import counted_in_rounds
@@ -150,8 +151,14 @@ def test_a_large_network_under_partial_coverage_has_a_bound_that_knows_of_whole_
     assert taken["integer bound"] > 0
 
 
-def test_in_a_large_network_the_climb_leaps_ahead_without_waiting_for_a_master():
+def test_in_a_large_network_the_climb_starts_from_the_coarse_slots(monkeypatch):
+    starts, evenly_spaced = [], penalty_search._evenly_spaced
+
+    def note_start(schedule, count):
+        starts.append(schedule.durations)
+        return evenly_spaced(schedule, count)
+
+    monkeypatch.setattr(penalty_search, "_evenly_spaced", note_start)
     instance = wsnlife.generate("mixed-planned", seed=711)
-    taken = steps_until(lambda step: step.lifetime >= 70, instance, rounds=True)
-    assert taken["penalty search"] > 0
-    assert taken["rounding"] == 1  # Of the first sweeps. The coarse ones go to the climb alone.
+    steps_until(lambda step: step.lifetime >= 70, instance, rounds=True)
+    assert np.ptp(starts[-1]) == 0  # Slots are equal, and a master's durations never are.
