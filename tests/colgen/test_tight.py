@@ -159,6 +159,6 @@ def test_in_a_large_network_the_climb_starts_from_the_coarse_slots(monkeypatch):
         return evenly_spaced(schedule, count)
 
     monkeypatch.setattr(penalty_search, "_evenly_spaced", note_start)
-    instance = wsnlife.generate("mixed-planned", seed=711)
-    steps_until(lambda step: step.lifetime >= 70, instance, rounds=True)
+    instance = wsnlife.generate("mixed-planned", seed=708)
+    steps_until(lambda step: step.lifetime >= 200, instance, rounds=True)
     assert np.ptp(starts[-1]) == 0  # Slots are equal, and a master's durations never are.
