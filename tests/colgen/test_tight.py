@@ -34,6 +34,20 @@ def lattice(**conditions):
     return field.with_conditions(**conditions)
 
 
+def steps_until(is_reached, instance, **settings):
+    """Counts the steps by stage, and fails if the solve ends first."""
+    steps = []
+
+    def record(step):
+        steps.append(step)
+        if is_reached(step):
+            raise StopIteration
+
+    with pytest.raises(StopIteration):
+        wsnlife.solve(instance, on_iteration=record, **settings)
+    return Counter(step.stage for step in steps)
+
+
 def sources(result):
     return sum((Counter(step.columns) for step in result.iterations), Counter())
 
@@ -58,13 +72,8 @@ def test_the_engine_beats_every_greedy_heuristic_repeatably(conditions, rounds):
 
 @pytest.mark.parametrize(("graph", "size", "domatic_number"), [("cube", 7, 8), ("queen", 7, 11)])
 def test_weighted_search_finds_the_domatic_number(graph, size, domatic_number):
-    def stop_there(step):
-        if step.lifetime >= domatic_number:
-            raise StopIteration
-
     instance = wsnlife.generate(graph, size=size)
-    with pytest.raises(StopIteration):
-        wsnlife.solve(instance, rounds=True, on_iteration=stop_there)
+    steps_until(lambda step: step.lifetime >= domatic_number, instance, rounds=True)
 
 
 @pytest.mark.parametrize("preset", ["cardei-p2", "connected-base", "demand-2", "partial-90"])
@@ -124,19 +133,6 @@ def test_under_partial_coverage_local_search_pays_for_no_more_targets_than_are_n
     guidance = Guidance(np.array([1.5, 1.0, 1.0]), weights_of(np.ones(4)), 50.0, 0.0)
     cover = Builder(problem, guidance, (partial,), Deadline()).complete(Covers.of([indices([0])]))
     assert cover.members.tolist() in ([1], [2])
-
-
-def steps_until(is_reached, instance, **settings):
-    steps = []
-
-    def record(step):
-        steps.append(step)
-        if is_reached(step):
-            raise StopIteration
-
-    with pytest.raises(StopIteration):
-        wsnlife.solve(instance, on_iteration=record, **settings)
-    return Counter(step.stage for step in steps)
 
 
 def test_a_neck_beyond_the_directed_bounds_reach_is_soon_found_by_the_relay_bound():

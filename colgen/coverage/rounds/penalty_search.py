@@ -146,7 +146,7 @@ class PenaltySearch(Stage):
         is_leap, better = more > stride, continuous * (1 + _BETTER_START)
         residual, covers = rounds.freed(MOST_FREE_ROUNDS - more)
         fixed = int(residual.counts.sum())
-        if not fixed and shortfall > 1:  # The master's covers are thriftier than the incumbent's.
+        if not fixed and shortfall > 1:  # The guide's covers are thriftier than the incumbent's.
             covers = _evenly_spaced(rounds.guide, rounds.lifetime + more)
         balancer = Balancer(residual.search, np.ones(1), CLIMBING.floor)
         balancer.slots.penalty[:] = balancer.slots.price
