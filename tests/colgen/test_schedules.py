@@ -57,6 +57,18 @@ def test_a_sweep_on_two_threads_is_repeatable(monkeypatch):
     assert result.stop_reason == "gap_limit"
 
 
+def test_in_a_large_field_each_thread_takes_several_slots_at_a_time(monkeypatch):
+    sizes, sweep_two = [], Balancer._sweep_two
+
+    def note_size(balancer, own, other):
+        sizes.append(len(own))
+        sweep_two(balancer, own, other)
+
+    monkeypatch.setattr(Balancer, "_sweep_two", note_size)
+    assert wsnlife.solve(wsnlife.generate("field-10k", seed=121)).status == "optimal"
+    assert np.median(sizes) > 5
+
+
 def test_dense_coverage_is_proven_and_repeatable():
     instance = wsnlife.generate("dense-100", sensors=42, targets=60)
     result = solved_twice(instance)

@@ -25,6 +25,8 @@ MOST_SLOTS = 1500
 _MOST_REPAIR_CALLS = 40
 # Two batches at once both correct the same loads, and so overshoot. Each must be a small part.
 _FEWEST_BATCHES, _BATCH_WORK = 8, 3_000.0
+# Each pair of batches copies and refreshes every option's cost, which a batch must dwarf.
+_BATCH_WORK_PER_OPTION = 0.5
 # One thread visits the last slots, which evens out what the overshoot has left.
 _SHARED_SLOTS = 0.9
 
@@ -91,7 +93,8 @@ class Balancer:
         work = self._visit_work(effort)
         visits = indices(search.random.permutation(len(slots.sizes)))
         shared = int(_SHARED_SLOTS * len(visits)) if sweeps_on_two_cores(len(visits), work) else 0
-        pair = 2 * max(1, min(int(_BATCH_WORK / work), len(visits) // _FEWEST_BATCHES))
+        batch_work = max(_BATCH_WORK, _BATCH_WORK_PER_OPTION * len(problem.power))
+        pair = 2 * max(1, min(int(batch_work / work), len(visits) // _FEWEST_BATCHES))
         alone = range(shared, len(visits), 1 + int(WORK_PER_CALL / work))
         for first, end in pairwise([*range(0, shared, pair), *alone, len(visits)]):
             # The first call is made in any case, since it leaves a schedule.
