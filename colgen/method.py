@@ -138,10 +138,8 @@ def _finish(best: Search | RoundSearch) -> None:
 def _find_any_schedule(best: Search | RoundSearch) -> None:
     search = best.relaxed
     if isinstance(search, CoverageSearch) and search.model is search.coverage:
-        greedy = FirstSchedule(best, search)
-        greedy.step()
-        if best.lifetime == 0:
-            greedy.step()
+        FirstSchedule(best, search).step()
+    if best.lifetime > 0:
         return
     pricing = search.pricing_at(search.guide).with_floor(search.guide.mean())
     priced = search.model.cheap_covers(replace(pricing, budget=Budget(Deadline()), count=4))

@@ -95,6 +95,12 @@ def test_a_large_instance_has_a_good_schedule_before_any_lp(rounds):
     assert result.gap <= 0.6
 
 
+def test_under_partial_coverage_the_first_schedule_does_not_chase_the_dearest_targets():
+    instance = wsnlife.generate("partial-90", seed=2, sensors=3000, targets=200)
+    taken = steps_until(lambda step: step.lifetime > 1475 or step.stage == "balance", instance)
+    assert set(taken) == {"first schedule"}  # With targets weighted by price, it ends at 1,443.
+
+
 def test_a_start_with_a_dominated_level_reaches_the_master():
     instance = Instance.from_coverage(np.ones((2, 2, 1)), powers=[1, 2], batteries=2)
     result = wsnlife.solve(
@@ -103,8 +109,9 @@ def test_a_start_with_a_dominated_level_reaches_the_master():
     assert (result.lifetime, result.iterations) == (4, ())
 
 
-def test_with_no_time_a_weak_sensor_that_every_cover_needs_still_gives_a_schedule():
-    sites, batteries = [[0, 0], [1, 0], [2, 0]], [100, 1, 100]
+@pytest.mark.parametrize("weak", [1, 0.001])
+def test_with_no_time_a_weak_sensor_that_every_cover_needs_still_gives_a_schedule(weak):
+    sites, batteries = [[0, 0], [1, 0], [2, 0]], [100, weak, 100]
     line = Instance.from_positions(sites, sites[::2], ranges=[0.1], powers=[1], batteries=batteries)
     assert wsnlife.solve(line.with_conditions(radio_range=1.1), time_limit=1e-9).lifetime > 0
 
