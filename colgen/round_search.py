@@ -28,13 +28,6 @@ class RoundSearch:
         """Set where an exact search finds no longer schedule, but its word is no proof."""
         self.promising_covers = Covers.of()
         """Those that are cheap at the duals of an LP that knows of whole rounds."""
-        self.balanced = NO_SCHEDULE
-        """The slots of the coarse sweeps. They nearly fit, long before a large master shows it."""
-
-    @property
-    def guide(self) -> FlatSchedule:
-        """The best guess at the continuous optimum."""
-        return max(self.relaxed.incumbent, self.balanced, key=lambda schedule: schedule.lifetime)
 
     @property
     def bound(self) -> int:

@@ -129,7 +129,7 @@ class Strategy:
         if not self.balance:
             return [OraclePricing(search, polishes=False), *proving, ExactPricing(search)]
         stages = [] if is_part else [ExtendBottleneck(search, self._solve_part)]
-        balance = Balance(search, best if isinstance(best, RoundSearch) else None)
+        balance = Balance(search, best if isinstance(best, CoverageRounds) else None)
         if search.coverage.is_dense and not search.conditions:
             # The swap search finds far better covers than the oracles there.
             oracles = OraclePricing(search, polishes=True, share=0.1)

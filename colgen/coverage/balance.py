@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wsnlife.colgen.coverage.balancing.balancer import MOST_SLOTS, Balancer, fitting_slot_count
-from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS
+from wsnlife.colgen.coverage.rounds.search import MOST_FREE_ROUNDS, CoverageRounds
 from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.loop import COVER_CONDITIONS, URGENT, Added, Stage
-from wsnlife.colgen.round_search import RoundSearch
 from wsnlife.covers.builders.ruin_recreate import building_work
 from wsnlife.covers.cover_list import Covers, FlatSchedule
 
@@ -75,7 +74,7 @@ class Balance(Stage):
     name = "balance"
     supports = COVER_CONDITIONS
 
-    def __init__(self, search: CoverageSearch, rounds: RoundSearch | None = None) -> None:
+    def __init__(self, search: CoverageSearch, rounds: CoverageRounds | None = None) -> None:
         self._search, self._rounds = search, rounds
         self._steps = self._run()
         self._has_stepped = False

@@ -23,6 +23,10 @@ class OrderedSearch(CoverageRounds):
         return min(self._bound, self.unordered.bound)
 
     @property
+    def limits_bind(self) -> bool:
+        return self.lifetime < self.unordered.lifetime or self.unordered.is_exhausted
+
+    @property
     def shortfall(self) -> float:
         """The schedule without limits counts too: it gives the covers to interleave."""
         lacking = self.bound - min(self.unordered.lifetime, self.bound)

@@ -59,7 +59,8 @@ def fill_rounds(
     sensors, draws = np.tile(problem.sensor, len(lengths)), np.tile(problem.power, len(lengths))
     can_count = _add_batteries(program, sensors, draws, blocks.ravel(), count)
     _add_rests(program, blocks, np.array(lengths), limits)
-    solver, status = _solve(program, most_work, deadline)
+    # A search within the search does not hear the limit on work, and can take seconds.
+    solver, status = _solve(program, most_work, deadline, **highs.LEAN)
     schedule = NO_SCHEDULE
     if highs.has_solution(solver) and count == len(lengths):
         is_awake = np.array(solver.getSolution().col_value)[blocks] > 0.5
@@ -116,6 +117,8 @@ def _add_batteries(
     return bool(counted.max(initial=most_rounds) <= MOST_COUNTED)
 
 
-def _solve(program: Program, most_work: float, deadline: Deadline) -> tuple[Any, Any]:
-    solver = program.load(highs.new_mip_solver(mip_feasibility_tolerance=1e-7))
+def _solve(
+    program: Program, most_work: float, deadline: Deadline, **settings: Any
+) -> tuple[Any, Any]:
+    solver = program.load(highs.new_mip_solver(mip_feasibility_tolerance=1e-7, **settings))
     return solver, run_mip(solver, deadline, most_work)

@@ -3,15 +3,23 @@
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
 import pyomo.core as pyo
 import pytest
 
 import wsnlife
+from support.searches import search_for
 from support.spanning import limited_instance, most_rounds_in_order, with_sleep
 from wsnlife import Instance, VerificationError
+from wsnlife.colgen.coverage.rounds.exact import ExactRounds
+from wsnlife.colgen.coverage.rounds.search import CoverageRounds
 from wsnlife.colgen.ordered import sequencing
+from wsnlife.colgen.ordered.search import OrderedSearch
+from wsnlife.colgen.set_up import counted_in_rounds
+from wsnlife.core.arrays import indices
 from wsnlife.core.deadline import Deadline
 from wsnlife.covers.consecutive import run_limits
+from wsnlife.covers.cover_list import Covers
 from wsnlife.covers.flatten import flatten
 from wsnlife.models.certificate.ordered_rounds import Ordered, bound_by_totals, try_rounds
 
@@ -107,3 +115,15 @@ def test_too_many_slots_leave_an_explained_gap(monkeypatch):
     result = wsnlife.solve(motes.with_conditions(links=[(0, 1)]), rounds=True)
     assert (result.lifetime, result.upper_bound, result.status) == (15_000, 3e7, "feasible")
     assert "longer --round-length" in result.explanation
+
+
+def test_the_searches_in_order_get_more_work_once_the_limits_cost_a_round():
+    problem = counted_in_rounds(flatten(UNEVEN), 1.0)
+    unordered = CoverageRounds(search_for(problem), bound=23)
+    ordered = OrderedSearch(unordered, run_limits(UNEVEN, problem))
+    exact, large_battery = ExactRounds(ordered), Covers.of([indices([0])])
+    for search in unordered, ordered:
+        search.offer_schedule(large_battery, np.array([2.0]))
+    while_level = exact.least_share()
+    unordered.offer_schedule(large_battery, np.array([3.0]))
+    assert exact.least_share() > 5 * while_level

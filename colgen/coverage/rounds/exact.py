@@ -33,7 +33,7 @@ class ExactRounds(Stage):
         self._next_work: float | None = _WORK_PER_ENTRY * len(problem.targets) + 1
 
     def least_share(self) -> float:
-        if self._rounds.limits:
+        if self._rounds.limits_bind:
             return 1.0 if self._rounds.is_nearly_closed else 0.5
         return 0.3 if self._rounds.is_nearly_closed else 0.05
 

@@ -9,7 +9,7 @@ from wsnlife.colgen.coverage.search import CoverageSearch
 from wsnlife.colgen.round_search import RoundSearch, rounded_down
 from wsnlife.core.arrays import Floats
 from wsnlife.covers.consecutive import RunLimit
-from wsnlife.covers.cover_list import Covers, FlatSchedule
+from wsnlife.covers.cover_list import NO_SCHEDULE, Covers, FlatSchedule
 from wsnlife.covers.problem import keep_options
 from wsnlife.covers.rounds import FULL
 from wsnlife.covers.task import Cuts
@@ -54,6 +54,18 @@ class CoverageRounds(RoundSearch):
         self._warm_starts: list[WarmStart] = []
         self.target_costs: Floats = np.zeros(len(relaxed.problem.demand))
         """What each target has lately cost to watch, in the dive and in local search."""
+        self.balanced = NO_SCHEDULE
+        """The slots of the coarse sweeps. They nearly fit, long before a large master shows it."""
+
+    @property
+    def guide(self) -> FlatSchedule:
+        """The best guess at the continuous optimum."""
+        return max(self.relaxed.incumbent, self.balanced, key=lambda schedule: schedule.lifetime)
+
+    @property
+    def limits_bind(self) -> bool:
+        """Whether the limits, and not the batteries alone, keep the schedule from growing."""
+        return False
 
     @property
     def warm_starts(self) -> list[WarmStart]:

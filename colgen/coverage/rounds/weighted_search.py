@@ -40,7 +40,7 @@ class WeightedSearch(Stage):
 
     @property
     def _is_foremost(self) -> bool:
-        return self._rounds.lifetime <= _FEW_ROUNDS or bool(self._rounds.limits)
+        return self._rounds.lifetime <= _FEW_ROUNDS or self._rounds.limits_bind
 
     def least_share(self) -> float:
         if self._is_foremost:
