@@ -38,3 +38,20 @@ def test_an_interrupt_cuts_the_completion_of_unfinished_covers_short(monkeypatch
     result = wsnlife.solve(wsnlife.generate("field-10k", seed=1))
     assert 0 < sum(visits) < slot_counts[0] / 2
     assert result.lifetime > 0
+
+
+def test_one_sweep_shows_that_a_field_is_tight_everywhere(monkeypatch):
+    sweeps = []
+
+    class CountingBalancer(extend.Balancer):
+        def sweep(self, *arguments, **options):
+            sweeps.append(super().sweep(*arguments, **options))
+            return sweeps[-1]
+
+    def stop_after_extend(step):
+        if step.stage == "extend":
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(extend, "Balancer", CountingBalancer)
+    wsnlife.solve(wsnlife.generate("mixed-planned", seed=508), on_iteration=stop_after_extend)
+    assert sweeps == [True]

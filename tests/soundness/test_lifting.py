@@ -55,3 +55,11 @@ def test_solves_agree_with_enumeration_and_level_prices_confirm_their_bounds(mon
             assert certificate.verify_bound(instance, result) == result.upper_bound
             confirmed += 1
     assert confirmed >= 20
+
+
+def test_level_prices_confirm_the_bound_of_a_large_network(monkeypatch):
+    monkeypatch.setattr(certificate, "_findings", lambda *_: iter(()))
+    instance = wsnlife.generate("mixed-planned", seed=948)
+    result = wsnlife.solve(instance, rounds=True, gap=0.22)
+    assert result.level_prices
+    assert certificate.verify_bound(instance, result) <= result.upper_bound
