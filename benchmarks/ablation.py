@@ -12,12 +12,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import report
 import tight
 from measuring import Run, timed_solve, warm_up
+from restrictions import apart
 from solve_groups import PAPER_SIZED
 from sources import Sources
 
@@ -48,12 +50,42 @@ def large(given: Sources) -> Iterator[tight.Case]:
         yield given.family(preset, given.seeds[0]).load(), False
 
 
+def radios(given: Sources) -> Iterator[tight.Case]:
+    """Planned networks with a radio. Their bounds take several seconds to move."""
+    drawn = tight.planned(range(given.seeds[0], given.seeds[0] + 48))
+    return ((instance, rounds) for instance, rounds in drawn if instance.radio)
+
+
+def twenty_awake(cover: Any, instance: wsnlife.Instance) -> Iterator[Any]:
+    yield sum(cover.awake[sensor.id] for sensor in instance.sensors) >= 20
+
+
+def conditions(given: Sources) -> Iterator[tight.Case]:
+    """Rules, barriers, traffic and limits on staying awake, which have stages of their own."""
+    for seed in given.seeds:
+        network = wsnlife.generate("cardei-p2", seed, sensors=120, targets=40)
+        instances = (
+            network.with_conditions(rules=[apart]),
+            network.with_conditions(rules=[twenty_awake]),
+            wsnlife.generate("belt", seed, sensors=1000),
+            wsnlife.generate("belt", seed, sensors=100, levels=3, barrier=1),
+            wsnlife.generate("watching", seed),
+        )
+        yield from product(instances, (False, True))
+        yield wsnlife.generate("gathering", seed, sensors=4), True
+        tiny = wsnlife.generate("cardei-p2", seed, sensors=8, targets=4)
+        for instance in tiny, network, wsnlife.generate("connected-base", seed):
+            yield instance.with_conditions(max_awake=2), True
+
+
 GROUPS: dict[str, Callable[[Sources], Iterator[tight.Case]]] = {
     "planned": lambda given: tight.planned(range(given.seeds[0], given.seeds[0] + 32)),
     "paper-sized": paper_sized,
     "graphs": lambda given: tight.graphs(),
     "neO": lambda given: ((source.load(), True) for source in given.neo()),
     "large": large,
+    "conditions": conditions,
+    "radios": radios,
 }
 
 
