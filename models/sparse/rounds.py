@@ -59,7 +59,7 @@ def fill_rounds(
     sensors, draws = np.tile(problem.sensor, len(lengths)), np.tile(problem.power, len(lengths))
     can_count = _add_batteries(program, sensors, draws, blocks.ravel(), count)
     _add_rests(program, blocks, np.array(lengths), limits)
-    # A search within the search does not hear the limit on work, and can take seconds.
+    # Most of these programs are relaxations, of use only when they are refuted.
     solver, status = _solve(program, most_work, deadline, **highs.LEAN)
     schedule = NO_SCHEDULE
     if highs.has_solution(solver) and count == len(lengths):
